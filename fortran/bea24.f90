@@ -1,0 +1,223 @@
+!> Bea24: directivity of strike-slip ruptures, for RotD50 from ASK14, BSSA14 and CB14.
+!>
+!> Bayless et al. (2024), USGS award G22AP00199. Equation labels are those of docs/bea24.md.
+!> Valid for M 6 to 8, periods of 0.01 to 10 s, and rakes within 30 degrees of 0 or 180.
+!> Sites are GC2 coordinates (U, T) in km. Callers check the ranges.
+module rupdir_bea24
+  use rupdir_kinds, only: dp, degree
+  use rupdir_bayless_terms, only: distance_taper, apply_f_theta, beyond_ends, gaussian_in_period
+  use rupdir_bea24_centering, only: racetrack_arms, set_arms, mean_predictor, log_travel, spacing
+  use rupdir_bea24_table, only: centering_table, build_table, look_up
+  use rupdir_interpolation, only: at_period
+  use rupdir_sweep, only: directivity_model
+  use rupdir_vector_math, only: exp_in_place
+  implicit none
+  private
+  public :: bea24_model, set_bea24, bea24_terms, bea24_parts, bea24_amplitude, bea24_reduction, bea24_r_max
+
+  !> The authors' MATLAB defines the model. Their Fortran leaves the depth out of the racetrack's radius,
+  !> and counts the point x = 0 once.
+  integer, parameter, public :: centering_matlab = 1, centering_haz45 = 2
+
+  !> From about this many sites, building the table of the centering term costs less than it saves.
+  integer, parameter, public :: sites_worth_a_table = 8000
+  !> A table takes 90 kB a hypocenter.
+  integer, parameter :: max_tabulated_hypocenters = 1000
+
+  !                                     Model 1  Model 2
+  real(dp), parameter :: a_max(2) =    [0.54_dp, 0.34_dp]
+  real(dp), parameter :: sigma_g(2) =  [0.38_dp, 0.26_dp]
+  real(dp), parameter :: steepness = 1.58_dp  ! k
+  real(dp), parameter :: e1_table(3, 13) = reshape([ &
+    ! period  Model 1    Model 2
+    0.01_dp,  0.0_dp,    0.0_dp, &
+    0.3_dp,   0.0_dp,    0.0_dp, &
+    0.4_dp,   0.0003_dp, 0.0024_dp, &
+    0.5_dp,   0.011_dp,  0.0074_dp, &
+    0.75_dp,  0.038_dp,  0.024_dp, &
+    1.0_dp,   0.072_dp,  0.041_dp, &
+    1.5_dp,   0.107_dp,  0.064_dp, &
+    2.0_dp,   0.143_dp,  0.076_dp, &
+    3.0_dp,   0.172_dp,  0.091_dp, &
+    4.0_dp,   0.189_dp,  0.110_dp, &
+    5.0_dp,   0.195_dp,  0.124_dp, &
+    7.5_dp,   0.206_dp,  0.145_dp, &
+    10.0_dp,  0.200_dp,  0.157_dp], [3, 13])
+
+  type, extends(directivity_model) :: bea24_model
+    integer :: variant, centering
+    real(dp) :: magnitude, cos_rake, ztor, r_max, f_ztor, u_min, u_max
+    real(dp), allocatable :: origins(:)
+    type(racetrack_arms) :: arms
+    type(centering_table) :: table
+  contains
+    procedure :: margin => bea24_margin
+    procedure :: terms => terms_at_sites
+    procedure :: coefficients => bea24_coefficients
+  end type bea24_model
+
+contains
+
+  !> Set up a rupture from u_min to u_max. origins holds U of the trace point up dip of each hypocenter.
+  pure subroutine set_bea24(self, variant, centering, magnitude, rake, ztor, u_min, u_max, origins, weights, n_sites)
+    type(bea24_model), intent(out) :: self
+    integer, intent(in) :: variant  !< Model 1 or 2
+    integer, intent(in) :: centering
+    real(dp), intent(in) :: magnitude, rake, ztor, u_min, u_max, origins(:), weights(:)
+    integer, intent(in) :: n_sites  !< how many sites the whole job has, however it is split over threads
+
+    self%variant = variant
+    self%centering = centering
+    self%magnitude = magnitude
+    self%cos_rake = cos(rake * degree)
+    self%ztor = ztor
+    self%r_max = bea24_r_max(magnitude)
+    self%f_ztor = max(0.0_dp, 1 - ztor / 20)  ! B5
+    self%u_min = u_min
+    self%u_max = u_max
+    allocate (self%origins(size(origins)), self%weights(size(weights)))
+    self%origins(:) = origins
+    self%weights(:) = weights
+    call set_arms(self%arms, u_max - origins, origins - u_min, self%cos_rake, centering == centering_haz45)
+    if (n_sites >= sites_worth_a_table .and. size(origins) <= max_tabulated_hypocenters) then
+      call build_table(self%table, self%arms, self%r_max)
+    end if
+  end subroutine set_bea24
+
+  !> tanh(k f_G' / 2), which is f_D / A, for sites with R <= R_max.
+  pure subroutine bea24_terms(self, n, u, t, r_y0, term)
+    type(bea24_model), intent(in) :: self
+    integer, intent(in) :: n
+    real(dp), intent(in) :: u(n), t(n), r_y0(n)
+    real(dp), intent(out) :: term(n, size(self%origins))
+    real(dp) :: r(n), rho(n), f_dist(n), f_g_mean(n, size(self%origins))
+    integer :: h
+
+    call radii(self, n, t, r_y0, r, rho)
+    call distance_taper(n, r, self%r_max, f_dist)  ! B4
+    if (allocated(self%table%cells)) then
+      call look_up(self%table, n, rho, f_g_mean)
+    else
+      call mean_predictor(self%arms, n, rho, f_g_mean)
+    end if
+    call predictor(self, n, u, t, term)
+    do h = 1, size(term, 2)
+      term(:, h) = -steepness * (term(:, h) - f_g_mean(:, h)) * f_dist * self%f_ztor  ! -k times B6
+    end do
+    call logistic(size(term), term)
+  end subroutine bea24_terms
+
+  !> The intermediate values at any sites, for a model with one hypocenter.
+  pure subroutine bea24_parts(self, n, u, t, r, f_g, f_g_mean, f_dist)
+    type(bea24_model), intent(in) :: self
+    integer, intent(in) :: n
+    real(dp), intent(in) :: u(n), t(n)
+    real(dp), intent(out) :: r(n), f_g(n), f_g_mean(n), f_dist(n)
+    real(dp) :: r_y0(n), rho(n)
+
+    call beyond_ends(n, u, self%u_min, self%u_max, r_y0)
+    call radii(self, n, t, r_y0, r, rho)
+    call distance_taper(n, r, self%r_max, f_dist)
+    call mean_predictor(self%arms, n, rho, f_g_mean)
+    call predictor(self, n, u, t, f_g)
+  end subroutine bea24_parts
+
+  !> f_G, B2
+  pure subroutine predictor(self, n, u, t, f_g)
+    type(bea24_model), intent(in) :: self
+    integer, intent(in) :: n
+    real(dp), intent(in) :: u(n), t(n)
+    real(dp), intent(out) :: f_g(n, size(self%origins))
+    integer :: h
+
+    do h = 1, size(f_g, 2)
+      f_g(:, h) = min(max(u, self%u_min), self%u_max) - self%origins(h)  ! S
+    end do
+    call log_travel(size(f_g), self%cos_rake, f_g)
+    f_g = min(f_g, log(465.0_dp))  ! f_S2
+    do h = 1, size(f_g, 2)
+      call apply_f_theta(n, u, t, self%origins(h), 0.0_dp, f_g(:, h))
+    end do
+  end subroutine predictor
+
+  !> R of B3, and the radius of the racetrack.
+  pure subroutine radii(self, n, t, r_y0, r, rho)
+    type(bea24_model), intent(in) :: self
+    integer, intent(in) :: n
+    real(dp), intent(in) :: t(n), r_y0(n)
+    real(dp), intent(out) :: r(n), rho(n)
+
+    r = sqrt(t**2 + r_y0**2 + self%ztor**2)
+    if (self%centering == centering_haz45) then
+      rho = max(sqrt(t**2 + r_y0**2), spacing)
+    else
+      rho = max(r, spacing)
+    end if
+  end subroutine radii
+
+  !> x <- tanh(-x / 2), in the article's logistic form
+  pure subroutine logistic(n, x)
+    integer, intent(in) :: n
+    real(dp), intent(inout) :: x(n)
+
+    call exp_in_place(n, x)
+    x = 2 / (1 + x) - 1
+  end subroutine logistic
+
+  !> R_max, B3
+  pure real(dp) function bea24_r_max(magnitude)
+    real(dp), intent(in) :: magnitude
+
+    bea24_r_max = min((20 * magnitude) - 60, 80.0_dp)
+  end function bea24_r_max
+
+  !> A, B10
+  pure real(dp) function bea24_amplitude(variant, magnitude, period)
+    integer, intent(in) :: variant
+    real(dp), intent(in) :: magnitude, period
+
+    bea24_amplitude = a_max(variant) * gaussian_in_period(period, -2.15_dp + 0.404_dp * magnitude, sigma_g(variant))
+  end function bea24_amplitude
+
+  !> e_1, B12
+  pure real(dp) function bea24_reduction(variant, period)
+    integer, intent(in) :: variant
+    real(dp), intent(in) :: period
+
+    bea24_reduction = at_period(e1_table(1, :), e1_table(1 + variant, :), period)
+  end function bea24_reduction
+
+  pure subroutine bea24_margin(self, n, x, y, margin)
+    class(bea24_model), intent(in) :: self
+    integer, intent(in) :: n
+    real(dp), intent(in) :: x(n), y(n)
+    real(dp), intent(out) :: margin(n)
+
+    call beyond_ends(n, x, self%u_min, self%u_max, margin)
+    margin = self%r_max - sqrt(y**2 + margin**2 + self%ztor**2)
+  end subroutine bea24_margin
+
+  pure subroutine terms_at_sites(self, n, x, y, term, footprint)
+    class(bea24_model), intent(in) :: self
+    integer, intent(in) :: n
+    real(dp), intent(in) :: x(n), y(n)
+    real(dp), intent(out) :: term(n, size(self%weights)), footprint(n)
+    real(dp) :: r_y0(n)
+
+    call beyond_ends(n, x, self%u_min, self%u_max, r_y0)
+    call bea24_terms(self, n, x, y, r_y0, term)
+    footprint = 1
+  end subroutine terms_at_sites
+
+  !> B11 and B12
+  pure subroutine bea24_coefficients(self, period, slope, offset, reduction)
+    class(bea24_model), intent(in) :: self
+    real(dp), intent(in) :: period
+    real(dp), intent(out) :: slope, offset, reduction
+
+    slope = bea24_amplitude(self%variant, self%magnitude, period)
+    offset = 0
+    reduction = bea24_reduction(self%variant, period)
+  end subroutine bea24_coefficients
+
+end module rupdir_bea24

@@ -1,0 +1,71 @@
+! Flat-array entry points for f2py: geometry.
+! Arrays that Python allocates are intent(inout), so that f2py refuses one it would have to copy.
+
+subroutine gc2_prepare(n_vertices, vertices, n_strands, first, segments, n_segments, discordant, ends, strike)
+  use, intrinsic :: iso_c_binding, only: c_double
+  use rupdir_gc2, only: prepare => gc2_prepare
+  implicit none
+  integer, intent(in) :: n_vertices, n_strands
+  real(c_double), intent(in) :: vertices(2, n_vertices)
+  integer, intent(in) :: first(n_strands + 1)
+  real(c_double), intent(out) :: segments(6, n_vertices), ends(2, 2), strike(2)
+  integer, intent(out) :: n_segments, discordant(n_strands)
+  logical :: reversed(n_strands)
+
+  call prepare(vertices, first, segments, n_segments, reversed, ends, strike)
+  discordant = merge(1, 0, reversed)
+end subroutine gc2_prepare
+
+subroutine gc2(n_segments, segments, n, x, y, u, t, status)
+  !f2py threadsafe
+  use, intrinsic :: iso_c_binding, only: c_double
+  use rupdir_gc2, only: gc2_coordinates
+  implicit none
+  integer, intent(in) :: n_segments, n
+  real(c_double), intent(in) :: segments(6, n_segments), x(n), y(n)
+  real(c_double), intent(inout) :: u(n), t(n)
+  integer, intent(out) :: status
+
+  call gc2_coordinates(segments, n, x, y, u, t, status)
+end subroutine gc2
+
+subroutine closest_points(n_panels, panels, n, x, y, depth, distance, closest, panel)
+  !f2py threadsafe
+  use, intrinsic :: iso_c_binding, only: c_double
+  use rupdir_kinds, only: block_size
+  use rupdir_closest_point, only: closest_point
+  implicit none
+  integer, intent(in) :: n_panels, n
+  real(c_double), intent(in) :: panels(3, 4, n_panels), x(n), y(n), depth(n)
+  real(c_double), intent(out) :: distance(n), closest(n, 3)
+  integer, intent(out) :: panel(n)
+  integer :: i, j, order(n_panels)
+
+  order = [(i, i=1, n_panels)]
+  do i = 1, n, block_size
+    j = min(i + block_size - 1, n)
+    call closest_point(panels, order, j - i + 1, [x(i:j), y(i:j), depth(i:j)], distance(i:j), closest(i:j, :), &
+                       panel(i:j))
+  end do
+end subroutine closest_points
+
+subroutine hypocenter_cumulative(distribution, n, x, probability)
+  use, intrinsic :: iso_c_binding, only: c_double
+  use rupdir_hypocenters, only: cumulative
+  implicit none
+  integer, intent(in) :: distribution, n
+  real(c_double), intent(in) :: x(n)
+  real(c_double), intent(out) :: probability(n)
+
+  probability = cumulative(distribution, x)
+end subroutine hypocenter_cumulative
+
+subroutine hypocenter_cells(distribution, n, positions, weights)
+  use, intrinsic :: iso_c_binding, only: c_double
+  use rupdir_hypocenters, only: cell_weights
+  implicit none
+  integer, intent(in) :: distribution, n
+  real(c_double), intent(out) :: positions(n), weights(n)
+
+  call cell_weights(distribution, positions, weights)
+end subroutine hypocenter_cells

@@ -1,0 +1,93 @@
+! Flat-array entry points for f2py: the directivity models.
+
+subroutine bea24(variant, centering, magnitude, rake, ztor, u_min, u_max, n_hypocenters, origins, weights, &
+                 total_sites, n_periods, periods, n, u, t, f_d, phi_reduction, phi_hypocenter, status)
+  !f2py threadsafe
+  use, intrinsic :: iso_c_binding, only: c_double
+  use rupdir_bea24, only: bea24_model, set_bea24
+  use rupdir_sweep, only: sweep
+  implicit none
+  integer, intent(in) :: variant, centering, n_hypocenters, total_sites, n_periods, n
+  real(c_double), intent(in) :: magnitude, rake, ztor, u_min, u_max, origins(n_hypocenters), weights(n_hypocenters)
+  real(c_double), intent(in) :: periods(n_periods), u(n), t(n)
+  real(c_double), intent(inout) :: f_d(n_periods, n), phi_reduction(n_periods, n), phi_hypocenter(n_periods, n)
+  integer, intent(out) :: status
+  type(bea24_model) :: model
+
+  call set_bea24(model, variant, centering, magnitude, rake, ztor, u_min, u_max, origins, weights, total_sites)
+  call sweep(model, periods, n, u, t, f_d, phi_reduction, phi_hypocenter, status)
+end subroutine bea24
+
+subroutine bea24_parts(centering, magnitude, rake, ztor, u_min, u_max, n, u, t, r, f_g, f_g_mean, f_dist, f_ztor)
+  !f2py threadsafe
+  use, intrinsic :: iso_c_binding, only: c_double
+  use rupdir_kinds, only: block_size
+  use rupdir_bea24, only: bea24_model, set_bea24, parts => bea24_parts
+  implicit none
+  integer, intent(in) :: centering, n
+  real(c_double), intent(in) :: magnitude, rake, ztor, u_min, u_max, u(n), t(n)
+  real(c_double), intent(out) :: r(n), f_g(n), f_g_mean(n), f_dist(n), f_ztor
+  type(bea24_model) :: model
+  integer :: i
+
+  call set_bea24(model, 1, centering, magnitude, rake, ztor, u_min, u_max, [0.0_c_double], [1.0_c_double], 0)
+  do i = 1, n, block_size
+    call parts(model, min(block_size, n - i + 1), u(i), t(i), r(i), f_g(i), f_g_mean(i), f_dist(i))
+  end do
+  f_ztor = model%f_ztor
+end subroutine bea24_parts
+
+subroutine bea20(style, magnitude, rake, dip, t_bot, d_bot, u_min, u_max, n_hypocenters, origin_u, origin_t, d_hyp, &
+                 weights, n_periods, periods, n, u, t, f_d, phi_reduction, phi_hypocenter, status)
+  !f2py threadsafe
+  use, intrinsic :: iso_c_binding, only: c_double
+  use rupdir_bea20, only: bea20_model, set_bea20
+  use rupdir_sweep, only: sweep
+  implicit none
+  integer, intent(in) :: style, n_hypocenters, n_periods, n
+  real(c_double), intent(in) :: magnitude, rake, dip, t_bot, d_bot, u_min, u_max
+  real(c_double), intent(in), dimension(n_hypocenters) :: origin_u, origin_t, d_hyp, weights
+  real(c_double), intent(in) :: periods(n_periods), u(n), t(n)
+  real(c_double), intent(inout) :: f_d(n_periods, n), phi_reduction(n_periods, n), phi_hypocenter(n_periods, n)
+  integer, intent(out) :: status
+  type(bea20_model) :: model
+
+  call set_bea20(model, style, magnitude, rake, dip, t_bot, d_bot, u_min, u_max, origin_u, origin_t, d_hyp, weights)
+  call sweep(model, periods, n, u, t, f_d, phi_reduction, phi_hypocenter, status)
+end subroutine bea20
+
+subroutine bea20_parts(style, magnitude, rake, dip, t_bot, d_bot, u_min, u_max, d_hyp, n, u, t, r, f_g, f_dist, f_g0)
+  !f2py threadsafe
+  use, intrinsic :: iso_c_binding, only: c_double
+  use rupdir_bea20, only: bea20_model, set_bea20, parts => bea20_parts
+  implicit none
+  integer, intent(in) :: style, n
+  real(c_double), intent(in) :: magnitude, rake, dip, t_bot, d_bot, u_min, u_max, d_hyp, u(n), t(n)
+  real(c_double), intent(out) :: r(n), f_g(n), f_dist(n), f_g0
+  type(bea20_model) :: model
+
+  call set_bea20(model, style, magnitude, rake, dip, t_bot, d_bot, u_min, u_max, [0.0_c_double], [0.0_c_double], &
+                 [d_hyp], [1.0_c_double])
+  call parts(model, n, u, t, r, f_g, f_dist)
+  f_g0 = model%f_g0
+end subroutine bea20_parts
+
+subroutine sc08(gmm, magnitude, rake, n_panels, panels, n_hypocenters, hypocenters, hypocenter_panel, weights, &
+                n_periods, periods, n, x, y, f_d, phi_reduction, phi_hypocenter, status)
+  !f2py threadsafe
+  use, intrinsic :: iso_c_binding, only: c_double
+  use rupdir_sc08, only: sc08_model, set_sc08
+  use rupdir_sweep, only: sweep
+  implicit none
+  integer, intent(in) :: gmm, n_panels, n_hypocenters, n_periods, n
+  real(c_double), intent(in) :: magnitude, rake, panels(3, 4, n_panels)
+  real(c_double), intent(in) :: hypocenters(3, n_hypocenters), weights(n_hypocenters)
+  integer, intent(in) :: hypocenter_panel(n_hypocenters)
+  real(c_double), intent(in) :: periods(n_periods), x(n), y(n)
+  real(c_double), intent(inout) :: f_d(n_periods, n), phi_reduction(n_periods, n), phi_hypocenter(n_periods, n)
+  integer, intent(out) :: status
+  type(sc08_model) :: model
+
+  call set_sc08(model, gmm, magnitude, rake, panels, hypocenters, hypocenter_panel, weights)
+  call sweep(model, periods, n, x, y, f_d, phi_reduction, phi_hypocenter, status)
+end subroutine sc08

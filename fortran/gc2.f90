@@ -1,0 +1,197 @@
+!> GC2: coordinates U along and T across a trace that may bend, break and overlap.
+!>
+!> Spudich and Chiou (2015), USGS Open-File Report 2015-1028. Equation labels are those of docs/geometry.md.
+!> x is east and y is north, in km. T is positive to the right of the nominal strike.
+module rupdir_gc2
+  use rupdir_kinds, only: dp, block_size, max_coordinate, status_ok, status_bad_site
+  use rupdir_vector_math, only: all_within, upper_half_plane_angle
+  implicit none
+  private
+  public :: gc2_prepare, gc2_coordinates
+
+  !> Rows of the segment table: the start, the unit direction, the length, and U at the start.
+  integer, parameter :: start_x = 1, start_y = 2, along_x = 3, along_y = 4, length = 5, start_u = 6
+  integer, parameter, public :: segment_rows = 6
+
+  real(dp), parameter :: on_trace = 1.0e-6_dp  !< km; a site this near a segment is on it
+  real(dp), parameter :: no_length = 1.0e-9_dp  !< km; a segment this short carries no weight
+  real(dp), parameter :: tie = 1.0e-9_dp  !< relative difference that is put down to round-off
+
+contains
+
+  !> Orient the strands and tabulate their segments. Strand j is vertices(:, first(j):first(j+1)-1).
+  !> Every strand must have some length.
+  pure subroutine gc2_prepare(vertices, first, segments, n_segments, discordant, ends, strike)
+    real(dp), intent(in) :: vertices(:, :)
+    integer, intent(in) :: first(:)
+    real(dp), intent(out) :: segments(:, :)  !< (segment_rows, at least the number of vertices)
+    integer, intent(out) :: n_segments
+    logical, intent(out) :: discordant(:)
+    real(dp), intent(out) :: ends(2, 2)  !< the origin, and the end farthest from it
+    real(dp), intent(out) :: strike(2)  !< unit vector b
+    real(dp) :: step(2), u, step_length
+    integer :: j, i, head, tail, direction
+
+    call nominal_strike(vertices, first, discordant, ends, strike)
+    segments = 0
+    n_segments = 0
+    do j = 1, size(first) - 1
+      direction = merge(-1, 1, discordant(j))
+      head = merge(first(j + 1) - 1, first(j), discordant(j))
+      tail = merge(first(j), first(j + 1) - 1, discordant(j))
+      u = dot_product(vertices(:, head) - ends(:, 1), strike)  ! G2
+      do i = head, tail - direction, direction
+        step = vertices(:, i + direction) - vertices(:, i)
+        step_length = norm2(step)
+        if (step_length <= no_length) cycle
+        n_segments = n_segments + 1
+        segments(:, n_segments) = [vertices(:, i), step / step_length, step_length, u]
+        u = u + step_length
+      end do
+    end do
+  end subroutine gc2_prepare
+
+  !> G1. Where the strands' directions cancel (E = 0) the strike points east, or north if a has no east part.
+  pure subroutine nominal_strike(vertices, first, discordant, ends, strike)
+    real(dp), intent(in) :: vertices(:, :)
+    integer, intent(in) :: first(:)
+    logical, intent(out) :: discordant(:)
+    real(dp), intent(out) :: ends(2, 2), strike(2)
+    real(dp) :: heads(2, size(first) - 1), tails(2, size(first) - 1), e(size(first) - 1), a(2), noise
+    integer :: n
+
+    n = size(first) - 1
+    heads = vertices(:, first(1:n))
+    tails = vertices(:, first(2:) - 1)
+    ends = farthest_pair(reshape([heads, tails], [2, 2 * n]))
+    ! A closed strand has no two ends, so all its vertices stand in for them.
+    if (norm2(ends(:, 2) - ends(:, 1)) <= no_length) ends = farthest_pair(vertices)
+
+    a = ends(:, 2) - ends(:, 1)
+    e = (tails(1, :) - heads(1, :)) * a(1) + (tails(2, :) - heads(2, :)) * a(2)
+    noise = tie * dot_product(a, a)
+    discordant = merge(-e, e, sum(e) < -noise) < -noise
+    strike = sum((tails - heads) * spread(merge(-1, 1, discordant), 1, 2), dim=2)
+    if (norm2(strike) <= no_length) strike = a
+    strike = strike / norm2(strike)
+    if (dot_product(a, strike) < 0) ends = ends(:, [2, 1])
+  end subroutine nominal_strike
+
+  !> The two points farthest apart, the western first. Ties go to the pair that lies first from west to east,
+  !> then from south to north, so that the order of the points never matters.
+  pure function farthest_pair(points) result(best)
+    real(dp), intent(in) :: points(:, :)
+    real(dp) :: best(2, 2), pair(2, 2), longest
+    integer :: i, j
+
+    longest = 0
+    do i = 1, size(points, 2)
+      longest = max(longest, maxval((points(1, i:) - points(1, i))**2 + (points(2, i:) - points(2, i))**2))
+    end do
+    best = huge(1.0_dp)
+    do i = 1, size(points, 2)
+      do j = i, size(points, 2)
+        if (sum((points(:, j) - points(:, i))**2) < (1 - tie) * longest) cycle
+        pair = points(:, [i, j])
+        if (precedes(pair(:, 2), pair(:, 1))) pair = pair(:, [2, 1])
+        if (precedes([pair], [best])) best = pair
+      end do
+    end do
+  end function farthest_pair
+
+  pure logical function precedes(a, b)
+    real(dp), intent(in) :: a(:), b(:)
+    integer :: i
+
+    precedes = .false.
+    do i = 1, size(a)
+      if (abs(a(i) - b(i)) <= no_length) cycle
+      precedes = a(i) < b(i)
+      return
+    end do
+  end function precedes
+
+  !> U and T of n sites, from the table that gc2_prepare made.
+  pure subroutine gc2_coordinates(segments, n, x, y, u, t, status)
+    real(dp), intent(in) :: segments(:, :)
+    integer, intent(in) :: n
+    real(dp), intent(in) :: x(n), y(n)
+    real(dp), intent(out) :: u(n), t(n)
+    integer, intent(out) :: status
+    integer :: i, m
+
+    status = status_bad_site
+    do i = 1, n, block_size
+      m = min(block_size, n - i + 1)
+      if (.not. (all_within(m, x(i), max_coordinate) .and. all_within(m, y(i), max_coordinate))) return
+      if (size(segments, 2) == 1) then
+        call segment_frame(segments(:, 1), m, x(i), y(i), u(i), t(i))
+        associate (along => u(i:i + m - 1), across => t(i:i + m - 1))
+          across = merge(0.0_dp, across, distance_off(along, across, segments(length, 1)) <= on_trace)
+          along = along + segments(start_u, 1)
+        end associate
+      else
+        call weighted_mean(segments, m, x(i), y(i), u(i), t(i))
+      end if
+    end do
+    status = status_ok
+  end subroutine gc2_coordinates
+
+  !> G3 and G4 for one block of sites.
+  pure subroutine weighted_mean(segments, n, x, y, u, t)
+    real(dp), intent(in) :: segments(:, :)
+    integer, intent(in) :: n
+    real(dp), intent(in) :: x(n), y(n)
+    real(dp), intent(out) :: u(n), t(n)
+    ! With |t| held above this, G3 tends to its limit on the segment's line and needs no second formula.
+    real(dp), parameter :: least_offset = 1.0e-30_dp, never = 1.0e30_dp
+    real(dp), dimension(block_size) :: along, across, sine, cosine, angle, total, lowest_hit, highest_hit
+    real(dp) :: l, s, weight, hit
+    integer :: i, k
+
+    u = 0
+    t = 0
+    total(:n) = 0
+    lowest_hit(:n) = never
+    highest_hit(:n) = -never
+    do k = 1, size(segments, 2)
+      l = segments(length, k)
+      s = segments(start_u, k)
+      call segment_frame(segments(:, k), n, x, y, along, across)
+      sine(:n) = l * max(abs(across(:n)), least_offset)
+      cosine(:n) = across(:n)**2 + along(:n) * (along(:n) - l)
+      call upper_half_plane_angle(n, sine, cosine, angle)
+      do i = 1, n
+        weight = l * angle(i) / sine(i)  ! G3
+        total(i) = total(i) + weight
+        u(i) = u(i) + weight * (along(i) + s)
+        t(i) = t(i) + weight * across(i)
+        hit = merge(0.0_dp, 2 * never, distance_off(along(i), across(i), l) <= on_trace)
+        lowest_hit(i) = min(lowest_hit(i), along(i) + s + hit)
+        highest_hit(i) = max(highest_hit(i), along(i) + s - hit)
+      end do
+    end do
+    ! G4. Where strands meet or cross, a site on them takes the middle of their values of U.
+    u = merge((lowest_hit(:n) + highest_hit(:n)) / 2, u / total(:n), lowest_hit(:n) < never)
+    t = merge(0.0_dp, t / total(:n), lowest_hit(:n) < never)
+  end subroutine weighted_mean
+
+  !> Distance along a segment from its start, and to its right.
+  pure subroutine segment_frame(segment, n, x, y, along, across)
+    real(dp), intent(in) :: segment(segment_rows)
+    integer, intent(in) :: n
+    real(dp), intent(in) :: x(n), y(n)
+    real(dp), intent(out) :: along(n), across(n)
+
+    along = (x - segment(start_x)) * segment(along_x) + (y - segment(start_y)) * segment(along_y)
+    across = (x - segment(start_x)) * segment(along_y) - (y - segment(start_y)) * segment(along_x)
+  end subroutine segment_frame
+
+  !> The larger of a site's distances from a segment of length l, across it and beyond its ends.
+  elemental real(dp) function distance_off(along, across, l)
+    real(dp), intent(in) :: along, across, l
+
+    distance_off = max(abs(across), -along, along - l)
+  end function distance_off
+
+end module rupdir_gc2

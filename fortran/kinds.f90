@@ -1,0 +1,19 @@
+!> Precision, constants and status codes that all kernels share.
+module rupdir_kinds
+  use, intrinsic :: iso_fortran_env, only: real64
+  implicit none
+  private
+
+  integer, parameter, public :: dp = real64
+  real(dp), parameter, public :: pi = 3.14159265358979323846_dp
+  real(dp), parameter, public :: degree = pi / 180
+
+  !> Sites are worked in blocks of this size, so that intermediate arrays stay in the first-level cache.
+  !> A caller that splits sites at multiples of it gets the same bits as one that does not.
+  integer, parameter, public :: block_size = 512
+
+  integer, parameter, public :: status_ok = 0
+  integer, parameter, public :: status_bad_site = 1  !< NaN, infinite, or beyond max_coordinate
+  real(dp), parameter, public :: max_coordinate = 1.0e6_dp  !< km
+
+end module rupdir_kinds

@@ -1,0 +1,16 @@
+kernel_sources = files(
+  'kinds.f90',
+  'vector_math.f90',
+  'interpolation.f90',
+  'sweep.f90',
+  'gc2.f90',
+  'closest_point.f90',
+  'hypocenters.f90',
+  'bayless_terms.f90',
+  'bea24_centering.f90',
+  'bea24_table.f90',
+  'bea24.f90',
+  'bea20.f90',
+  'sc08.f90',
+)
+binding_sources = files('bindings/geometry.f90', 'bindings/models.f90')

@@ -1,0 +1,22 @@
+"""Near-fault rupture directivity for seismic hazard analysis.
+
+Units are km, degrees and seconds; adjustments are in natural log units. See docs/api.md.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from rupdir import _native, reference
+from rupdir.analysis.directivity import Directivity, directivity, model_parts
+from rupdir.errors import InputError, Notice
+from rupdir.geometry.distances import Distances, distances
+from rupdir.geometry.gc2 import GC2, gc2
+from rupdir.geometry.grid import grid_around
+from rupdir.geometry.hypocenters import Hypocenters
+from rupdir.geometry.racetrack import racetrack
+from rupdir.geometry.rupture import Rupture, example_rupture
+from rupdir.geometry.sites import Sites
+from rupdir.models.bea20 import Bea20, bea20
+from rupdir.models.bea24 import Bea24, bea24
+
+__version__ = _native.version

@@ -1,0 +1,1 @@
+"""Ruptures, sites, and the coordinates and distances between them."""

@@ -1,0 +1,146 @@
+"""What every model shares: its ranges, and the running of its kernel over sites and periods."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rupdir import checks, threads
+from rupdir.checks import Floats
+from rupdir.errors import InputError, notice
+from rupdir.geometry.gc2 import raise_bad_site
+from rupdir.geometry.hypocenters import Placed
+from rupdir.geometry.rupture import Rupture
+from rupdir.geometry.surface import Surface
+
+NGA_WEST2 = ("ASK14", "BSSA14", "CB14")
+EXTRAPOLATE_HINT = "--extrapolate (extrapolate=True in Python) goes beyond it"
+
+
+class Adjustments(NamedTuple):
+    f_d: Floats
+    phi_reduction: Floats
+    phi_hypocenter: Floats
+
+
+class Model(ABC):
+    """A directivity model, as `rupdir.directivity` uses it."""
+
+    name: str
+    title: str
+    gmms: tuple[str, ...]  # those it was fitted to
+    magnitudes: tuple[float, float]
+    periods = (0.01, 10.0)
+    depth_matters: bool  # whether the hypocenter's depth plays a part
+    reach: float  # km; no site farther than this in the model's own distance is adjusted
+
+    def check_magnitude(self, magnitude: float, extrapolate: bool) -> float:
+        magnitude = checks.number("magnitude", magnitude, -np.inf, np.inf)
+        self.check_range("magnitude", magnitude, self.magnitudes, "", extrapolate)
+        return checks.number("magnitude", magnitude, 3, 10, above=True)
+
+    def check_periods(self, period: ArrayLike, extrapolate: bool) -> Floats:
+        periods = checks.floats("period", period)
+        if periods.ndim > 1 or periods.size == 0:
+            raise InputError(f"period must be one number or a list of them; its shape is {periods.shape}")
+        for value in (periods.min(), periods.max()) if periods.size > 1 else (periods.item(),):
+            self.check_range("period", value, self.periods, " s", extrapolate)
+            checks.number("period", float(value), 1e-4, 1000, "s")
+        return periods.copy()
+
+    def check_range(self, name: str, value: float, span: tuple[float, float], unit: str, extrapolate: bool) -> None:
+        if span[0] <= value <= span[1]:
+            return
+        problem = f"{name} is {value:.10g}, outside {self.title}'s range of {span[0]:g} to {span[1]:g}{unit}"
+        if not (np.isfinite(value) and value > 0):
+            raise InputError(problem)
+        self.beyond_range(problem, extrapolate)
+
+    def beyond_range(self, problem: str, extrapolate: bool) -> None:
+        if not extrapolate:
+            raise InputError(f"{problem}; {EXTRAPOLATE_HINT}")
+        notice(f"extrapolating: {problem}")
+
+    def check_rupture(self, rupture: Rupture, extrapolate: bool) -> None:
+        self.check_magnitude(rupture.magnitude, extrapolate)
+
+    def site_coordinates(self, surface: Surface, x: Floats, y: Floats, workers: int | None) -> tuple[Floats, Floats]:
+        """Sites in the coordinates that `evaluate` takes."""
+        gc2 = surface.trace.coordinates(x, y, workers)
+        return gc2.u, gc2.t
+
+    @abstractmethod
+    def evaluate(
+        self, rupture: Rupture, placed: Placed, sites: tuple[Floats, Floats], periods: Floats, workers: int | None
+    ) -> Adjustments: ...
+
+    def parts(self, rupture: Rupture, placed: Placed, sites: tuple[Floats, Floats]) -> dict[str, Floats]:
+        """Intermediate values for one hypocenter."""
+        raise InputError(f"{self.title} has no parts to show; they are there for Bea24 and Bea20")
+
+
+def run_kernel(
+    kernel: Callable[..., int],
+    arguments: tuple[object, ...],
+    n_hypocenters: int,
+    periods: Floats,
+    sites: tuple[Floats, Floats],
+    workers: int | None,
+) -> Adjustments:
+    """Call kernel(*arguments, periods, sites..., results...) over threads. A list of periods adds a last axis."""
+    size, shape = sites[0].size, sites[0].shape + periods.shape
+    if size * periods.size > checks.MAX_RESULTS:
+        raise InputError(f"{size:,} sites by {periods.size:,} periods is over the limit of {checks.MAX_RESULTS:,}")
+    results = Adjustments(np.empty(shape), np.empty(shape), np.zeros(shape))
+    first, second = (array.reshape(-1) for array in sites)
+    tables = [array.reshape(size, periods.size) for array in results]
+
+    def run(part: slice) -> int:
+        return kernel(*arguments, periods.reshape(-1), first[part], second[part], *(table[part].T for table in tables))
+
+    if any(threads.over_sites(run, size, workers, n_hypocenters + periods.size // 4)):
+        raise_bad_site(u=sites[0], t=sites[1])
+    return results
+
+
+def check_ends(s_min: float, s_max: float) -> tuple[float, float]:
+    return (
+        checks.number("s_min", s_min, -checks.MAX_LENGTH, 0, "km"),
+        checks.number("s_max", s_max, 0, checks.MAX_LENGTH, "km"),
+    )
+
+
+def origin_within_ends(surface: Surface, origin_u: Floats) -> Floats:
+    """On a tangled rupture U of the origin can fall beyond an end, and the models need it between them."""
+    inside = np.clip(origin_u, *surface.trace.u_range)
+    if len(inside) == 1 and abs(inside[0] - origin_u[0]) > 0.01:
+        notice(f"the hypocenter is {abs(inside[0] - origin_u[0]):.2f} km beyond the rupture's end in U; took the end")
+    return inside
+
+
+class SiteInputs:
+    """A call's u and t, kept so that the parts of its result can be computed on demand."""
+
+    # Copying more sites than this would cost a fair part of the call, so they are borrowed, and checked when used.
+    MOST_COPIED = 20_000
+
+    def __init__(self, u: Floats, t: Floats, f_d: Floats, run_again: Callable[[], Adjustments]) -> None:
+        borrowed = u.size > self.MOST_COPIED
+        self._sites = (u, t) if borrowed else (u.copy(), t.copy())
+        self._f_d = f_d
+        self._run_again = run_again if borrowed else None
+
+    def unchanged(self) -> tuple[Floats, Floats]:
+        if self._run_again and not np.array_equal(self._run_again().f_d, self._f_d):
+            raise InputError("u, t or f_d was changed in place after the call, so its parts can no longer be computed")
+        return self._sites
+
+
+def run_parts(kernel: Callable[..., tuple[Floats, ...]], arguments: tuple[object, ...], u: Floats, t: Floats) -> list[Floats]:
+    """Call kernel(*arguments, u, t), and give each of its results the shape of the sites."""
+    # f2py takes no empty arrays, so no sites are run as one.
+    flat = [array.reshape(-1) if u.size else np.zeros(1) for array in (u, t)]
+    results = kernel(*arguments, *flat)
+    return [np.broadcast_to(result, flat[0].shape)[: u.size].reshape(u.shape) for result in results]

@@ -1,0 +1,167 @@
+"""Bea20 (Bayless, Somerville and Skarlatoudis, 2020): directivity for every style of faulting. See docs/bea20.md."""
+
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rupdir import checks
+from rupdir._native import kernels
+from rupdir.checks import Floats
+from rupdir.geometry.hypocenters import Placed
+from rupdir.geometry.rupture import Rupture, check_rake, is_strike_slip
+from rupdir.models.base import (
+    NGA_WEST2,
+    Adjustments,
+    Model,
+    SiteInputs,
+    check_ends,
+    origin_within_ends,
+    run_kernel,
+    run_parts,
+)
+
+STYLES: dict[str | int, int] = {"strike-slip": 1, "dip-slip": 2, 1: 1, 2: 2}
+PARTS = ("r", "f_g", "f_dist", "f_g0")
+
+Source = tuple[int, float, float, float, float, float, float, float]  # style, M, rake, dip, t_bot, d_bot, the ends
+
+
+@dataclass(frozen=True, eq=False)
+class Bea20:
+    """The adjustments, in natural log units. The parts do not depend on period, and are computed on demand."""
+
+    f_d: Floats
+    phi_reduction: Floats
+    _source: Source = field(repr=False)
+    _d_hyp: float = field(repr=False)
+    _sites: SiteInputs = field(repr=False)
+
+    @cached_property
+    def _parts(self) -> dict[str, Floats]:
+        return _parts(self._source, self._d_hyp, *self._sites.unchanged())
+
+    @property
+    def amplification(self) -> Floats:
+        return np.exp(self.f_d)
+
+    @property
+    def r(self) -> Floats:
+        return self._parts["r"]
+
+    @property
+    def f_g(self) -> Floats:
+        return self._parts["f_g"]
+
+    @property
+    def f_g0(self) -> Floats:
+        return self._parts["f_g0"]
+
+    @property
+    def f_dist(self) -> Floats:
+        return self._parts["f_dist"]
+
+
+def bea20(
+    u: ArrayLike,
+    t: ArrayLike,
+    *,
+    magnitude: float,
+    s_min: float,
+    s_max: float,
+    period: ArrayLike,
+    rake: float,
+    dip: float,
+    d_hyp: float,
+    t_bot: float,
+    d_bot: float,
+    style: str | int | None = None,
+    workers: int | None = None,
+    extrapolate: bool = False,
+) -> Bea20:
+    """Bea20 at sites (u, t): GC2 coordinates in km from where the line up dip of the hypocenter meets the ground.
+
+    d_hyp is the hypocenter's distance down dip from the upper edge; t_bot and d_bot are T and the depth of the
+    lower edge. `style` forces the class, "strike-slip" (1) or "dip-slip" (2); by default the rake decides.
+    """
+    rules = Bea20Model()
+    rake = check_rake(rake)
+    source = (
+        _style(rake) if style is None else STYLES[checks.choice("style", style, STYLES)],
+        rules.check_magnitude(magnitude, extrapolate),
+        rake,
+        checks.number("dip", dip, 0, 90, "degrees", above=True),
+        checks.number("t_bot", t_bot, -1e-6, checks.MAX_COORDINATE, "km"),
+        checks.number("d_bot", d_bot, 1e-6, checks.MAX_DEPTH, "km"),
+        *check_ends(s_min, s_max),
+    )
+    d_hyp = checks.number("d_hyp", d_hyp, 0, checks.MAX_DEPTH, "km")
+    sites = checks.pair(("u", "t"), u, t)
+    periods = rules.check_periods(period, extrapolate)
+    run = partial(_run, (*source, [0.0], [0.0], [d_hyp]), np.ones(1), sites, periods, workers)
+    f_d, phi_reduction, _ = run()
+    return Bea20(f_d, phi_reduction, source, d_hyp, SiteInputs(*sites, f_d, run))
+
+
+def _style(rake: float) -> int:
+    return STYLES["strike-slip" if is_strike_slip(rake) else "dip-slip"]
+
+
+def _run(
+    arguments: tuple[object, ...], weights: Floats, sites: tuple[Floats, Floats], periods: Floats, workers: int | None
+) -> Adjustments:
+    return run_kernel(kernels.bea20, (*arguments, weights), len(weights), periods, sites, workers)
+
+
+def _parts(source: Source, d_hyp: float, u: Floats, t: Floats) -> dict[str, Floats]:
+    return dict(zip(PARTS, run_parts(kernels.bea20_parts, (*source, d_hyp), u, t), strict=True))
+
+
+class Bea20Model(Model):
+    name = "bea20"
+    title = "Bea20"
+    gmms = NGA_WEST2
+    magnitudes = (5.0, 8.0)
+    depth_matters = True
+    reach = 80.0
+
+    def evaluate(
+        self, rupture: Rupture, placed: Placed, sites: tuple[Floats, Floats], periods: Floats, workers: int | None
+    ) -> Adjustments:
+        return _run((*_source(rupture, 0), *_origins(rupture, placed)), placed.weights, sites, periods, workers)
+
+    def parts(self, rupture: Rupture, placed: Placed, sites: tuple[Floats, Floats]) -> dict[str, Floats]:
+        origin_u, origin_t, d_hyp = (array.item() for array in _origins(rupture, placed))
+        u, t = sites[0] - origin_u, sites[1] - origin_t
+        return {"u": u, "t": t} | _parts(_source(rupture, origin_u), d_hyp, u, t)
+
+
+def _cot(dip: float) -> float:
+    return float(np.tan(np.radians(90 - dip)))
+
+
+def _source(rupture: Rupture, origin: float) -> Source:
+    u_min, u_max = rupture.surface.trace.u_range
+    d_bot = rupture.surface.zbot
+    return (
+        _style(rupture.rake),
+        rupture.magnitude,
+        rupture.rake,
+        rupture.dip,
+        d_bot * _cot(rupture.dip),
+        d_bot,
+        u_min - origin,
+        u_max - origin,
+    )
+
+
+def _origins(rupture: Rupture, placed: Placed) -> tuple[Floats, Floats, Floats]:
+    """For each hypocenter: U and T where the line up dip of it meets the ground, and D."""
+    surface = rupture.surface
+    foot, panel = surface.up_dip(placed.points, placed.panel)
+    strike = (surface.panels[:, 1, :2] - surface.panels[:, 0, :2])[panel] / surface.panel_lengths[panel, None]
+    run = foot[:, 2] * _cot(surface.dip)
+    origin = surface.trace.coordinates(foot[:, 0] - run * strike[:, 1], foot[:, 1] + run * strike[:, 0])
+    d_hyp = (placed.points[:, 2] - surface.ztor) / np.sin(np.radians(surface.dip))
+    return origin_within_ends(surface, origin.u), origin.t, d_hyp

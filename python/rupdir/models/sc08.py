@@ -1,0 +1,65 @@
+"""SC08 (Spudich and Chiou, 2008): isochrone directivity for the NGA models of 2008. See docs/sc08.md."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from rupdir._native import kernels
+from rupdir.checks import Floats
+from rupdir.errors import InputError
+from rupdir.geometry.hypocenters import Placed
+from rupdir.geometry.rupture import Rupture
+from rupdir.geometry.strands import NEARLY_VERTICAL, area_vectors
+from rupdir.geometry.surface import Surface
+from rupdir.models.base import Adjustments, Model, run_kernel
+
+GMMS = {"as6": "AS08", "ba6": "BA08", "cb6": "CB08", "cy6": "CY08"}  # in the order of the kernel's table
+SAME_PLACE = 0.05  # km, for edges that should meet and depths that should agree
+
+
+class SC08Model(Model):
+    # The paper sets no upper limit, and its taper takes the adjustment to zero below M 5.6.
+    magnitudes = (3.0, 10.0)
+    depth_matters = True
+    reach = 70.0
+
+    def __init__(self, coefficients: str) -> None:
+        self.code = list(GMMS).index(coefficients) + 1
+        self.name = f"sc08-{coefficients}"
+        self.title = f"SC08 ({coefficients.upper()})"
+        self.gmms = (GMMS[coefficients],)
+
+    def check_rupture(self, rupture: Rupture, extrapolate: bool) -> None:
+        super().check_rupture(rupture, extrapolate)
+        if problem := _outside_model(rupture.surface):
+            raise InputError(
+                f"SC08 needs one connected chain of panels with common depths, but {problem}; bea20 takes any rupture"
+            )
+
+    def site_coordinates(self, surface: Surface, x: Floats, y: Floats, workers: int | None) -> tuple[Floats, Floats]:
+        return x, y
+
+    def evaluate(
+        self, rupture: Rupture, placed: Placed, sites: tuple[Floats, Floats], periods: Floats, workers: int | None
+    ) -> Adjustments:
+        # The kernel finds the closest points anew each time the hypocenters' panel changes.
+        order = np.argsort(placed.panel, kind="stable")
+        panels = rupture.surface.panels
+        hypocenters = (placed.points[order].T, placed.panel[order] + 1, placed.weights[order])
+        arguments = (self.code, rupture.magnitude, rupture.rake, panels.T, *hypocenters)
+        return run_kernel(kernels.sc08, arguments, len(order) + len(panels), periods, sites, workers)
+
+
+def _outside_model(surface: Surface) -> str | None:
+    for a, b in pairwise(surface.strands):
+        if max(np.linalg.norm(a.top[-1] - b.top[0]), np.linalg.norm(a.bottom[-1] - b.bottom[0])) > SAME_PLACE:
+            return "this rupture has gaps or branches"
+    panels = surface.panels
+    if max(np.ptp(panels[:, :2, 2]), np.ptp(panels[:, 2:, 2])) > SAME_PLACE:
+        return "this rupture's upper or lower depth changes along strike"
+    if surface.panel_lengths.min() < 1e-6 or (panels[:, 3, 2] - panels[:, 0, 2]).min() < 1e-6:
+        return "this rupture has a panel with no length or no height"
+    vectors = area_vectors(panels)
+    if (vectors[:, 2] > np.linalg.norm(vectors, axis=1) * np.sin(np.radians(NEARLY_VERTICAL))).any():
+        return "this rupture's dip changes sides"
+    return None

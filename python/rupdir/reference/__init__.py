@@ -1,0 +1,11 @@
+"""The models once more, in plain NumPy: slow, literal, and independent of the kernels. For checking only.
+
+Nothing here checks its input or imports from the rest of the package.
+"""
+
+from rupdir.reference.bea20 import bea20
+from rupdir.reference.bea24 import bea24
+from rupdir.reference.gc2 import gc2
+from rupdir.reference.sc08 import sc08
+
+__all__ = ["bea20", "bea24", "gc2", "sc08"]
