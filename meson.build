@@ -14,7 +14,7 @@ if fortran.get_id() == 'gcc'
   if get_option('checked')
     kernel_args += ['-O1', '-g', '-fcheck=bounds,do,mem,pointer', '-finit-real=snan', '-finit-derived']
   else
-    kernel_args += ['-fno-trapping-math']
+    kernel_args += ['-fno-trapping-math', '-fno-semantic-interposition']
   endif
 endif
 

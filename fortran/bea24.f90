@@ -20,7 +20,7 @@ module rupdir_bea24
   integer, parameter, public :: centering_matlab = 1, centering_haz45 = 2
 
   !> From about this many sites, building the table of the centering term costs less than it saves.
-  integer, parameter, public :: sites_worth_a_table = 8000
+  integer, parameter, public :: sites_worth_a_table = 10000
   !> A table takes 90 kB a hypocenter.
   integer, parameter :: max_tabulated_hypocenters = 1000
 
@@ -194,7 +194,8 @@ contains
     real(dp), intent(out) :: margin(n)
 
     call beyond_ends(n, x, self%u_min, self%u_max, margin)
-    margin = self%r_max - sqrt(y**2 + margin**2 + self%ztor**2)
+    ! sqrt(a) <= b rounds to true up to a = b^2 (1 + epsilon), and R = R_max is inside the footprint.
+    margin = self%r_max**2 * (1 + epsilon(1.0_dp)) - (y**2 + margin**2 + self%ztor**2)
   end subroutine bea24_margin
 
   pure subroutine terms_at_sites(self, n, x, y, term, footprint)

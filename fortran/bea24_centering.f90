@@ -186,6 +186,7 @@ contains
       kappa = 2 * length(i) * per_d
       p_this = 1
       p_next = 1
+      !GCC$ unroll 16
       do k = levels, 1, -1
         p_after = p_next
         p_next = p_this

@@ -2,7 +2,8 @@
 !>
 !> The term jumps at each 0.1 km step of rho. Inside a step it is smooth, but for at most one kink per arm, where a
 !> point of the cap changes sign. A cell holds those kinks exactly, and a polynomial for the rest.
-!> The table agrees with the sum to 1e-9, and lives only as long as the model that owns it.
+!> The table agrees with the sum to 1e-8 (1e-11 for ruptures of real length),
+!> and lives only as long as the model that owns it.
 module rupdir_bea24_table
   use rupdir_kinds, only: dp, pi
   use rupdir_bea24_centering, only: racetrack_arms, mean_predictor, point_count, last_negative_point, spacing, &
@@ -19,18 +20,13 @@ module rupdir_bea24_table
   integer, parameter :: split_steps = 16, cells_per_split = 8, split_cells = split_steps * cells_per_split
   integer, parameter :: first_cell = cells_per_split  ! rho = 0.1 km
 
+  !> A cell holds the divided differences of the smooth part, and then the kinks of the forward and the backward arm.
   !> A term that has changed sign adds weight * max(rho^2 - onset, 0) / (rho^2 + shift).
-  type :: kink
-    real(dp) :: weight, onset, shift
-  end type kink
-
-  type :: cell
-    real(dp) :: newton(n_nodes)  !< divided differences of the smooth part
-    type(kink) :: forward, backward
-  end type cell
+  integer, parameter :: forward = n_nodes, backward = n_nodes + 3, weight = 1, onset = 2, shift = 3
+  integer, parameter :: cell_size = n_nodes + 6
 
   type :: centering_table
-    type(cell), allocatable :: cells(:, :)  !< (hypocenter, cell)
+    real(dp), allocatable :: cells(:, :, :)  !< (hypocenter, cell_size, cell)
   end type centering_table
 
 contains
@@ -39,13 +35,14 @@ contains
     type(centering_table), intent(out) :: table
     type(racetrack_arms), intent(in) :: arms
     real(dp), intent(in) :: max_radius
-    integer :: c, last_cell, batch
+    integer :: c, n, last_cell, batch
 
     last_cell = int(position(max(max_radius, spacing))) + 1
-    allocate (table%cells(arms%n_hypocenters, first_cell:last_cell))
+    allocate (table%cells(arms%n_hypocenters, cell_size, first_cell:last_cell))
     batch = min(sites_per_batch(arms%n_hypocenters), 32)
     do c = first_cell, last_cell, batch
-      call fit_cells(arms, c, min(batch, last_cell - c + 1), table%cells(:, c:))
+      n = min(batch, last_cell - c + 1)
+      call fit_cells(arms, c, n, table%cells(:, :, c:c + n - 1))
     end do
   end subroutine build_table
 
@@ -55,78 +52,95 @@ contains
     integer, intent(in) :: n
     real(dp), intent(in) :: rho(n)
     real(dp), intent(out) :: mean(n, size(table%cells, 1))
-    real(dp) :: place(n), value
-    integer :: which(n), i, h, k
+
+    call evaluate(size(mean, 2), ubound(table%cells, 3), table%cells, n, rho, mean)
+  end subroutine look_up
+
+  pure subroutine evaluate(n_hypocenters, last_cell, cells, n, rho, mean)
+    integer, intent(in) :: n_hypocenters, last_cell, n
+    real(dp), intent(in) :: cells(n_hypocenters, cell_size, first_cell:last_cell), rho(n)
+    real(dp), intent(out) :: mean(n, n_hypocenters)
+    real(dp) :: place(n)
+    integer :: which(n), i, h
 
     place = position(rho)
     which = int(place)
     place = place - which
-    do h = 1, size(mean, 2)
+    if (n_hypocenters == 1) then
       do i = 1, n
-        associate (here => table%cells(h, which(i)))
-          value = here%newton(n_nodes)
-          do k = n_nodes - 1, 1, -1
-            value = value * (place(i) - nodes(k)) + here%newton(k)
-          end do
-          mean(i, h) = value + kinks(here, rho(i)**2)
-        end associate
+        mean(i, 1) = cell_value(1, cells(1, 1, which(i)), 1, place(i), rho(i)**2)
       end do
+    else
+      do i = 1, n
+        do h = 1, n_hypocenters
+          mean(i, h) = cell_value(n_hypocenters, cells(1, 1, which(i)), h, place(i), rho(i)**2)
+        end do
+      end do
+    end if
+  end subroutine evaluate
+
+  pure real(dp) function cell_value(n_hypocenters, cell, h, place, rho2)
+    integer, intent(in) :: n_hypocenters, h
+    real(dp), intent(in) :: cell(n_hypocenters, cell_size), place, rho2
+    integer :: k
+
+    cell_value = cell(h, n_nodes)
+    !GCC$ unroll 16
+    do k = n_nodes - 1, 1, -1
+      cell_value = cell_value * (place - nodes(k)) + cell(h, k)
     end do
-  end subroutine look_up
+    cell_value = cell_value + kinks(n_hypocenters, cell, h, rho2)
+  end function cell_value
+
+  pure real(dp) function kinks(n_hypocenters, cell, h, rho2)
+    integer, intent(in) :: n_hypocenters, h
+    real(dp), intent(in) :: cell(n_hypocenters, cell_size), rho2
+    real(dp) :: under_forward, under_backward
+
+    under_forward = rho2 + cell(h, forward + shift)
+    under_backward = rho2 + cell(h, backward + shift)
+    kinks = (cell(h, forward + weight) * max(rho2 - cell(h, forward + onset), 0.0_dp) * under_backward &
+             + cell(h, backward + weight) * max(rho2 - cell(h, backward + onset), 0.0_dp) * under_forward) &
+            / (under_forward * under_backward)
+  end function kinks
 
   pure subroutine fit_cells(arms, first, n, cells)
     type(racetrack_arms), intent(in) :: arms
     integer, intent(in) :: first, n
-    type(cell), intent(inout) :: cells(:, :)
-    real(dp) :: rho(n_nodes, n), mean(n_nodes, n, arms%n_hypocenters), start, points
-    integer :: c, h, k, order
+    real(dp), intent(out) :: cells(arms%n_hypocenters, cell_size, n)
+    real(dp) :: rho(n_nodes, n), mean(n_nodes, n, arms%n_hypocenters), start, d, newton(n_nodes)
+    integer :: c, h, k, order, side, arm, n_hypocenters
 
+    n_hypocenters = arms%n_hypocenters
     do c = 1, n
       rho(:, c) = radius(first + c - 1 + nodes)
     end do
     call mean_predictor(arms, size(rho), rho, mean)
     do c = 1, n
       start = radius(real(first + c - 1, dp))
-      do h = 1, arms%n_hypocenters
-        associate (here => cells(h, c))
-          points = point_count(arms, h, int(rho(1, c) * points_per_km))
-          here%forward = next_kink(arms, h, start, points)
-          here%backward = next_kink(arms, arms%n_hypocenters + h, start, points)
-          do k = 1, n_nodes
-            here%newton(k) = mean(k, c, h) - kinks(here, rho(k, c)**2)
+      do h = 1, n_hypocenters
+        do side = forward, backward, backward - forward
+          ! The first point of the arm's cap to change sign as the radius grows from the cell's start.
+          arm = merge(h, n_hypocenters + h, side == forward)
+          d = (last_negative_point(start, arms%length(arm)) + 1) * spacing
+          cells(h, side + weight, c) = 2 * arms%g_at_end(arm) / point_count(arms, h, int(rho(1, c) * points_per_km))
+          cells(h, side + onset, c) = (arms%length(arm) + d)**2 + d**2
+          cells(h, side + shift, c) = arms%length(arm) * (arms%length(arm) + 2 * d)
+        end do
+        do k = 1, n_nodes
+          newton(k) = mean(k, c, h) - kinks(n_hypocenters, cells(1, 1, c), h, rho(k, c)**2)
+        end do
+        !GCC$ unroll 16
+        do order = 1, n_nodes - 1
+          !GCC$ unroll 16
+          do k = n_nodes, order + 1, -1
+            newton(k) = (newton(k) - newton(k - 1)) * (1 / (nodes(k) - nodes(k - order)))
           end do
-          do order = 1, n_nodes - 1
-            do k = n_nodes, order + 1, -1
-              here%newton(k) = (here%newton(k) - here%newton(k - 1)) * (1 / (nodes(k) - nodes(k - order)))
-            end do
-          end do
-        end associate
+        end do
+        cells(h, :n_nodes, c) = newton
       end do
     end do
   end subroutine fit_cells
-
-  !> The first point of an arm's cap to change sign as the radius grows from rho.
-  pure type(kink) function next_kink(arms, arm, rho, points)
-    type(racetrack_arms), intent(in) :: arms
-    integer, intent(in) :: arm
-    real(dp), intent(in) :: rho, points
-    real(dp) :: d
-
-    associate (l => arms%length(arm))
-      d = (last_negative_point(rho, l) + 1) * spacing
-      next_kink = kink(weight=2 * arms%g_at_end(arm) / points, onset=(l + d)**2 + d**2, shift=l * (l + 2 * d))
-    end associate
-  end function next_kink
-
-  pure real(dp) function kinks(here, rho2)
-    type(cell), intent(in) :: here
-    real(dp), intent(in) :: rho2
-
-    associate (f => here%forward, b => here%backward)
-      kinks = (f%weight * max(rho2 - f%onset, 0.0_dp) * (rho2 + b%shift) &
-               + b%weight * max(rho2 - b%onset, 0.0_dp) * (rho2 + f%shift)) / ((rho2 + f%shift) * (rho2 + b%shift))
-    end associate
-  end function kinks
 
   !> The cell's number, plus the fraction of it that lies below rho.
   elemental real(dp) function position(rho)

@@ -2,8 +2,8 @@ kernel_sources = files(
   'kinds.f90',
   'vector_math.f90',
   'interpolation.f90',
-  'sweep.f90',
   'gc2.f90',
+  'sweep.f90',
   'closest_point.f90',
   'hypocenters.f90',
   'bayless_terms.f90',
@@ -14,3 +14,4 @@ kernel_sources = files(
   'sc08.f90',
 )
 binding_sources = files('bindings/geometry.f90', 'bindings/models.f90')
+binding_support = files('bindings/next_share.c', 'bindings/shared_sweep.f90')

@@ -8,6 +8,7 @@
 !> hypocenters are equations 8 and 9 of Bayless et al. (2024): H1 and H2 in docs/hypocenters.md.
 module rupdir_sweep
   use rupdir_kinds, only: dp, block_size, max_coordinate, status_ok, status_bad_site
+  use rupdir_gc2, only: gc2_coordinates
   use rupdir_vector_math, only: all_within
   implicit none
   private
@@ -17,6 +18,8 @@ module rupdir_sweep
   !> coordinates that the model works in.
   type, abstract :: directivity_model
     real(dp), allocatable :: weights(:)  !< of the hypocenters; they sum to 1
+    !> If allocated, a table from gc2_prepare: sites are then on the map, and are turned into (U, T) block by block.
+    real(dp), allocatable :: segments(:, :)
   contains
     procedure(margin_interface), deferred :: margin
     procedure(terms_interface), deferred :: terms
@@ -55,8 +58,7 @@ module rupdir_sweep
 
 contains
 
-  !> The adjustments at n sites. With one hypocenter, phi_hypocenter is left as it is, so that the caller's
-  !> untouched pages of zeros cost neither time nor memory.
+  !> The adjustments at n sites. With one hypocenter, phi_hypocenter is not touched.
   pure subroutine sweep(model, periods, n, x, y, f_d, phi_reduction, phi_hypocenter, status)
     class(directivity_model), intent(in) :: model
     real(dp), intent(in) :: periods(:)
@@ -66,25 +68,31 @@ contains
     real(dp), intent(inout) :: phi_hypocenter(size(periods), n)
     integer, intent(out) :: status
     real(dp), dimension(size(periods)) :: slope, offset, reduction, none
-    real(dp), dimension(block_size) :: mean, deviation, footprint
+    real(dp), dimension(block_size) :: u, t, mean, deviation, footprint
     integer :: i, m, p
 
     none = 0
     do p = 1, size(periods)
       call model%coefficients(periods(p), slope(p), offset(p), reduction(p))
     end do
-    status = status_bad_site
+    status = status_ok
     do i = 1, n, block_size
       m = min(block_size, n - i + 1)
-      if (.not. (all_within(m, x(i), max_coordinate) .and. all_within(m, y(i), max_coordinate))) return
-      call block_moments(model, m, x(i), y(i), mean, deviation, footprint)
+      if (allocated(model%segments)) then
+        call gc2_coordinates(model%segments, m, x(i), y(i), u, t, status)
+        if (status == status_ok) call block_moments(model, m, u, t, mean, deviation, footprint)
+      else if (all_within(m, x(i), max_coordinate) .and. all_within(m, y(i), max_coordinate)) then
+        call block_moments(model, m, x(i), y(i), mean, deviation, footprint)
+      else
+        status = status_bad_site
+      end if
+      if (status /= status_ok) return
       call write_periods(size(periods), m, slope, mean, offset, footprint, f_d(1, i))
       call write_periods(size(periods), m, reduction, footprint, none, footprint, phi_reduction(1, i))
       if (size(model%weights) > 1) then
         call write_periods(size(periods), m, abs(slope), deviation, none, footprint, phi_hypocenter(1, i))
       end if
     end do
-    status = status_ok
   end subroutine sweep
 
   !> How many sites to take at a time, so that arrays of sites by hypocenters stay in the cache.
@@ -94,48 +102,61 @@ contains
     sites_per_batch = min(block_size, 16 * max(1, 128 / n_hypocenters))
   end function sites_per_batch
 
-  !> Mean and standard deviation of the term over hypocenters. Only sites within the model's reach are evaluated.
+  !> Mean and, if there are several, standard deviation of the term over hypocenters.
+  !> Only sites within the model's reach are evaluated.
   pure subroutine block_moments(model, n, x, y, mean, deviation, footprint)
     class(directivity_model), intent(in) :: model
     integer, intent(in) :: n
     real(dp), intent(in) :: x(n), y(n)
     real(dp), intent(out) :: mean(n), deviation(n), footprint(n)
     real(dp), dimension(block_size) :: margin, near_x, near_y, near_mean, near_deviation, near_footprint
-    integer :: near(block_size), n_near, i, m, batch
+    integer :: near(block_size), n_near, i, k
 
     call model%margin(n, x, y, margin)
-    if (count(margin(:n) < 0) == 0) then
-      batch = sites_per_batch(size(model%weights))
-      do i = 1, n, batch
-        call batch_moments(model, min(batch, n - i + 1), x(i), y(i), mean(i), deviation(i), footprint(i))
-      end do
+    n_near = count(margin(:n) >= 0)
+    if (n_near == n) then
+      call moments(model, n, x, y, mean, deviation, footprint)
       return
     end if
-
-    ! No branch here: scattered sites would defeat the processor's prediction.
-    n_near = 0
-    do i = 1, n
-      near(n_near + 1) = i
-      n_near = n_near + merge(0, 1, margin(i) < 0)
-    end do
-    do i = 1, n_near
-      near_x(i) = x(near(i))
-      near_y(i) = y(near(i))
-    end do
-    batch = sites_per_batch(size(model%weights))
-    do i = 1, n_near, batch
-      m = min(batch, n_near - i + 1)
-      call batch_moments(model, m, near_x(i), near_y(i), near_mean(i), near_deviation(i), near_footprint(i))
-    end do
     mean = 0
     deviation = 0
     footprint = 0
-    do i = 1, n_near
-      mean(near(i)) = near_mean(i)
-      deviation(near(i)) = near_deviation(i)
-      footprint(near(i)) = near_footprint(i)
+    if (n_near == 0) return
+
+    ! No branch here: scattered sites would defeat the processor's prediction.
+    k = 1
+    do i = 1, n
+      near(k) = i
+      k = k + merge(1, 0, margin(i) >= 0)
     end do
+    do k = 1, n_near
+      near_x(k) = x(near(k))
+      near_y(k) = y(near(k))
+    end do
+    call moments(model, n_near, near_x, near_y, near_mean, near_deviation, near_footprint)
+    do k = 1, n_near
+      mean(near(k)) = near_mean(k)
+      footprint(near(k)) = near_footprint(k)
+    end do
+    if (size(model%weights) > 1) deviation(near(:n_near)) = near_deviation(:n_near)
   end subroutine block_moments
+
+  pure subroutine moments(model, n, x, y, mean, deviation, footprint)
+    class(directivity_model), intent(in) :: model
+    integer, intent(in) :: n
+    real(dp), intent(in) :: x(n), y(n)
+    real(dp), intent(out) :: mean(n), deviation(n), footprint(n)
+    integer :: i, batch
+
+    if (size(model%weights) == 1) then
+      call model%terms(n, x, y, mean, footprint)
+      return
+    end if
+    batch = sites_per_batch(size(model%weights))
+    do i = 1, n, batch
+      call batch_moments(model, min(batch, n - i + 1), x(i), y(i), mean(i), deviation(i), footprint(i))
+    end do
+  end subroutine moments
 
   pure subroutine batch_moments(model, n, x, y, mean, deviation, footprint)
     class(directivity_model), intent(in) :: model
@@ -151,7 +172,6 @@ contains
     do h = 1, size(model%weights)
       mean = mean + model%weights(h) * term(:, h)  ! H1
     end do
-    if (size(model%weights) == 1) return
     do h = 1, size(model%weights)
       deviation = deviation + model%weights(h) * (term(:, h) - mean)**2  ! H2
     end do
@@ -166,16 +186,24 @@ contains
     integer :: i, p
 
     if (n_periods == 1) then
-      results(1, :) = a(1) * first + b(1) * second
+      call combine(n, a(1), first, b(1), second, results)
     else if (n_periods < 8) then
       do p = 1, n_periods
         results(p, :) = a(p) * first + b(p) * second
       end do
     else
       do i = 1, n
-        results(:, i) = a * first(i) + b * second(i)
+        call combine(n_periods, first(i), a, second(i), b, results(1, i))
       end do
     end if
   end subroutine write_periods
+
+  pure subroutine combine(n, a, first, b, second, results)
+    integer, intent(in) :: n
+    real(dp), intent(in) :: a, first(n), b, second(n)
+    real(dp), intent(out) :: results(n)
+
+    results = a * first + b * second
+  end subroutine combine
 
 end module rupdir_sweep

@@ -30,6 +30,7 @@ contains
       biased_power = int(argument * (1 / ln2) + (exponent_bias + 0.5_dp))
       rest = (argument - (biased_power - exponent_bias) * ln2_high) - (biased_power - exponent_bias) * ln2_low
       series = taylor(12)
+      !GCC$ unroll 16
       do k = 11, 0, -1
         series = series * rest + taylor(k)
       end do
@@ -54,6 +55,7 @@ contains
       mantissa = transfer(bits - ishft(biased_power, mantissa_bits) + one, 1.0_dp)
       z = (mantissa - 1) / (mantissa + 1)
       series = taylor(9)
+      !GCC$ unroll 16
       do k = 8, 0, -1
         series = series * (z * z) + taylor(k)
       end do
@@ -81,6 +83,7 @@ contains
       turn = merge(1.0_dp, 0.0_dp, small > tan_pi_8 * large)
       z = (small - turn * large) / (large + turn * small)
       series = fit(10)
+      !GCC$ unroll 16
       do k = 9, 0, -1
         series = series * (z * z) + fit(k)
       end do

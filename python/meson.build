@@ -29,7 +29,7 @@ foreach name, args : instruction_sets
     command: [py, '-m', 'numpy.f2py', '@INPUT@', '-m', module, '--lower', '--quiet', '--build-dir', '@OUTDIR@'],
   )
   py.extension_module(
-    module, kernel_sources, binding_sources, wrapper, fortranobject,
+    module, kernel_sources, binding_sources, binding_support, wrapper, fortranobject,
     c_args: f2py_args,
     fortran_args: kernel_args + args,
     subdir: 'rupdir/_native',

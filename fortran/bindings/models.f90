@@ -1,21 +1,25 @@
 ! Flat-array entry points for f2py: the directivity models.
+! Sites are (U, T) or, if on_map is 1, points (x, y) for the GC2 table in segments.
 
 subroutine bea24(variant, centering, magnitude, rake, ztor, u_min, u_max, n_hypocenters, origins, weights, &
-                 total_sites, n_periods, periods, n, u, t, f_d, phi_reduction, phi_hypocenter, status)
+                 total_sites, on_map, n_segments, segments, n_periods, periods, n_cuts, cuts, taken, n, u, t, &
+                 f_d, phi_reduction, phi_hypocenter, status)
   !f2py threadsafe
   use, intrinsic :: iso_c_binding, only: c_double
   use rupdir_bea24, only: bea24_model, set_bea24
-  use rupdir_sweep, only: sweep
+  use rupdir_shared_sweep, only: shared_sweep
   implicit none
-  integer, intent(in) :: variant, centering, n_hypocenters, total_sites, n_periods, n
+  integer, intent(in) :: variant, centering, n_hypocenters, total_sites, on_map, n_segments, n_periods, n_cuts, cuts(n_cuts), n
+  integer, intent(inout) :: taken(1)
   real(c_double), intent(in) :: magnitude, rake, ztor, u_min, u_max, origins(n_hypocenters), weights(n_hypocenters)
-  real(c_double), intent(in) :: periods(n_periods), u(n), t(n)
+  real(c_double), intent(in) :: segments(6, n_segments), periods(n_periods), u(n), t(n)
   real(c_double), intent(inout) :: f_d(n_periods, n), phi_reduction(n_periods, n), phi_hypocenter(n_periods, n)
   integer, intent(out) :: status
   type(bea24_model) :: model
 
   call set_bea24(model, variant, centering, magnitude, rake, ztor, u_min, u_max, origins, weights, total_sites)
-  call sweep(model, periods, n, u, t, f_d, phi_reduction, phi_hypocenter, status)
+  if (on_map == 1) model%segments = segments
+  call shared_sweep(model, periods, cuts, taken(1), n, u, t, f_d, phi_reduction, phi_hypocenter, status)
 end subroutine bea24
 
 subroutine bea24_parts(centering, magnitude, rake, ztor, u_min, u_max, n, u, t, r, f_g, f_g_mean, f_dist, f_ztor)
@@ -38,22 +42,25 @@ subroutine bea24_parts(centering, magnitude, rake, ztor, u_min, u_max, n, u, t, 
 end subroutine bea24_parts
 
 subroutine bea20(style, magnitude, rake, dip, t_bot, d_bot, u_min, u_max, n_hypocenters, origin_u, origin_t, d_hyp, &
-                 weights, n_periods, periods, n, u, t, f_d, phi_reduction, phi_hypocenter, status)
+                 weights, on_map, n_segments, segments, n_periods, periods, n_cuts, cuts, taken, n, u, t, &
+                 f_d, phi_reduction, phi_hypocenter, status)
   !f2py threadsafe
   use, intrinsic :: iso_c_binding, only: c_double
   use rupdir_bea20, only: bea20_model, set_bea20
-  use rupdir_sweep, only: sweep
+  use rupdir_shared_sweep, only: shared_sweep
   implicit none
-  integer, intent(in) :: style, n_hypocenters, n_periods, n
+  integer, intent(in) :: style, n_hypocenters, on_map, n_segments, n_periods, n_cuts, cuts(n_cuts), n
+  integer, intent(inout) :: taken(1)
   real(c_double), intent(in) :: magnitude, rake, dip, t_bot, d_bot, u_min, u_max
   real(c_double), intent(in), dimension(n_hypocenters) :: origin_u, origin_t, d_hyp, weights
-  real(c_double), intent(in) :: periods(n_periods), u(n), t(n)
+  real(c_double), intent(in) :: segments(6, n_segments), periods(n_periods), u(n), t(n)
   real(c_double), intent(inout) :: f_d(n_periods, n), phi_reduction(n_periods, n), phi_hypocenter(n_periods, n)
   integer, intent(out) :: status
   type(bea20_model) :: model
 
   call set_bea20(model, style, magnitude, rake, dip, t_bot, d_bot, u_min, u_max, origin_u, origin_t, d_hyp, weights)
-  call sweep(model, periods, n, u, t, f_d, phi_reduction, phi_hypocenter, status)
+  if (on_map == 1) model%segments = segments
+  call shared_sweep(model, periods, cuts, taken(1), n, u, t, f_d, phi_reduction, phi_hypocenter, status)
 end subroutine bea20
 
 subroutine bea20_parts(style, magnitude, rake, dip, t_bot, d_bot, u_min, u_max, d_hyp, n, u, t, r, f_g, f_dist, f_g0)
@@ -73,13 +80,14 @@ subroutine bea20_parts(style, magnitude, rake, dip, t_bot, d_bot, u_min, u_max, 
 end subroutine bea20_parts
 
 subroutine sc08(gmm, magnitude, rake, n_panels, panels, n_hypocenters, hypocenters, hypocenter_panel, weights, &
-                n_periods, periods, n, x, y, f_d, phi_reduction, phi_hypocenter, status)
+                n_periods, periods, n_cuts, cuts, taken, n, x, y, f_d, phi_reduction, phi_hypocenter, status)
   !f2py threadsafe
   use, intrinsic :: iso_c_binding, only: c_double
   use rupdir_sc08, only: sc08_model, set_sc08
-  use rupdir_sweep, only: sweep
+  use rupdir_shared_sweep, only: shared_sweep
   implicit none
-  integer, intent(in) :: gmm, n_panels, n_hypocenters, n_periods, n
+  integer, intent(in) :: gmm, n_panels, n_hypocenters, n_periods, n_cuts, cuts(n_cuts), n
+  integer, intent(inout) :: taken(1)
   real(c_double), intent(in) :: magnitude, rake, panels(3, 4, n_panels)
   real(c_double), intent(in) :: hypocenters(3, n_hypocenters), weights(n_hypocenters)
   integer, intent(in) :: hypocenter_panel(n_hypocenters)
@@ -89,5 +97,5 @@ subroutine sc08(gmm, magnitude, rake, n_panels, panels, n_hypocenters, hypocente
   type(sc08_model) :: model
 
   call set_sc08(model, gmm, magnitude, rake, panels, hypocenters, hypocenter_panel, weights)
-  call sweep(model, periods, n, x, y, f_d, phi_reduction, phi_hypocenter, status)
+  call shared_sweep(model, periods, cuts, taken(1), n, x, y, f_d, phi_reduction, phi_hypocenter, status)
 end subroutine sc08

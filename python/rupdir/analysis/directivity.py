@@ -71,8 +71,7 @@ def directivity(
     placed = place(rupture, hypocenters, chosen.depth_matters)
     x, y = rupture.surface.site_xy(sites)
     _warn_if_all_far(rupture.surface, sites, x, y)
-    coordinates = chosen.site_coordinates(rupture.surface, x, y, workers)
-    adjustments = chosen.evaluate(rupture, placed, coordinates, periods, workers)
+    adjustments = chosen.evaluate(rupture, placed, (x, y), periods, workers)
 
     each = None
     if distribution:
@@ -80,7 +79,7 @@ def directivity(
         checks.integer("sites by periods by hypocenters", adjustments.f_d.size * count, 0, MAX_DISTRIBUTION_VALUES)
         each = np.empty((*adjustments.f_d.shape, count))
         for h in range(count):
-            each[..., h] = chosen.evaluate(rupture, placed.one(h), coordinates, periods, workers).f_d
+            each[..., h] = chosen.evaluate(rupture, placed.one(h), (x, y), periods, workers).f_d
     return Directivity(*adjustments, periods, chosen.name, each, rupture.surface, placed)
 
 
@@ -91,8 +90,7 @@ def model_parts(rupture: Rupture, sites: Sites, model: str = "auto", *, extrapol
     chosen.check_rupture(rupture, extrapolate)
     if rupture.hypocenter is None:
         raise InputError("a model's parts belong to one hypocenter; give it with --hypocenter LON,LAT,DEPTH")
-    coordinates = chosen.site_coordinates(rupture.surface, *rupture.surface.site_xy(sites), None)
-    return chosen.parts(rupture, place(rupture, None, chosen.depth_matters), coordinates)
+    return chosen.parts(rupture, place(rupture, None, chosen.depth_matters), rupture.surface.site_xy(sites))
 
 
 def _warn_if_all_far(surface: Surface, sites: Sites, x: Floats, y: Floats) -> None:

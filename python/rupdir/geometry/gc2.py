@@ -62,7 +62,7 @@ class Trace:
                 raise InputError(f"strand {k} has no length: all its points are at one place")
         first = np.cumsum([1, *map(len, strands)], dtype=np.int32)
         segments, count, discordant, ends, strike = kernels.gc2_prepare(np.concatenate(strands).T, first)
-        self._segments: Floats = segments[:, :count]
+        self.segments: Floats = segments[:, :count]
         self.discordant: list[bool] = [bool(flag) for flag in discordant]
         self.ends: Floats = ends.T
         self.strike: Floats = strike
@@ -72,9 +72,9 @@ class Trace:
         flat = [array.reshape(-1) for array in (x, y, u, t)]
 
         def run(part: slice) -> int:
-            return int(kernels.gc2(self._segments, *(array[part] for array in flat)))
+            return int(kernels.gc2(self.segments, *(array[part] for array in flat)))
 
-        if any(threads.over_sites(run, x.size, workers, self._segments.shape[1] // 2 + 1)):
+        if any(threads.over_sites(run, x.size, workers, self.segments.shape[1] // 2 + 1)):
             raise_bad_site(x=x, y=y)
         return GC2(u, t)
 

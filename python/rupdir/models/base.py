@@ -16,13 +16,14 @@ from rupdir.geometry.rupture import Rupture
 from rupdir.geometry.surface import Surface
 
 NGA_WEST2 = ("ASK14", "BSSA14", "CB14")
+IN_GC2 = (0, np.zeros((6, 1)))  # for the kernels' arguments on_map and segments: the sites are (U, T) already
 EXTRAPOLATE_HINT = "--extrapolate (extrapolate=True in Python) goes beyond it"
 
 
 class Adjustments(NamedTuple):
     f_d: Floats
     phi_reduction: Floats
-    phi_hypocenter: Floats
+    phi_hypocenter: Floats  # with one hypocenter, a read-only array of zeros that takes no memory
 
 
 class Model(ABC):
@@ -66,15 +67,11 @@ class Model(ABC):
     def check_rupture(self, rupture: Rupture, extrapolate: bool) -> None:
         self.check_magnitude(rupture.magnitude, extrapolate)
 
-    def site_coordinates(self, surface: Surface, x: Floats, y: Floats, workers: int | None) -> tuple[Floats, Floats]:
-        """Sites in the coordinates that `evaluate` takes."""
-        gc2 = surface.trace.coordinates(x, y, workers)
-        return gc2.u, gc2.t
-
     @abstractmethod
     def evaluate(
         self, rupture: Rupture, placed: Placed, sites: tuple[Floats, Floats], periods: Floats, workers: int | None
-    ) -> Adjustments: ...
+    ) -> Adjustments:
+        """The adjustments at sites (x, y), in the km of the rupture's surface."""
 
     def parts(self, rupture: Rupture, placed: Placed, sites: tuple[Floats, Floats]) -> dict[str, Floats]:
         """Intermediate values for one hypocenter."""
@@ -85,24 +82,31 @@ def run_kernel(
     kernel: Callable[..., int],
     arguments: tuple[object, ...],
     n_hypocenters: int,
+    n_segments: int,
     periods: Floats,
     sites: tuple[Floats, Floats],
     workers: int | None,
 ) -> Adjustments:
-    """Call kernel(*arguments, periods, sites..., results...) over threads. A list of periods adds a last axis."""
+    """Call kernel(*arguments, periods, shares..., sites..., results...) on threads. A list of periods adds a last axis."""
     size, shape = sites[0].size, sites[0].shape + periods.shape
     if size * periods.size > checks.MAX_RESULTS:
         raise InputError(f"{size:,} sites by {periods.size:,} periods is over the limit of {checks.MAX_RESULTS:,}")
-    results = Adjustments(np.empty(shape), np.empty(shape), np.zeros(shape))
+    spread = np.empty(shape) if n_hypocenters > 1 else np.broadcast_to(0.0, shape)
+    results = Adjustments(np.empty(shape), np.empty(shape), spread)
     first, second = (array.reshape(-1) for array in sites)
-    tables = [array.reshape(size, periods.size) for array in results]
-
-    def run(part: slice) -> int:
-        return kernel(*arguments, periods.reshape(-1), first[part], second[part], *(table[part].T for table in tables))
-
-    if any(threads.over_sites(run, size, workers, n_hypocenters + periods.size // 4)):
+    # With one hypocenter the kernel does not touch its third result, so any array of the right shape stands in.
+    written = (results.f_d, results.phi_reduction, spread if n_hypocenters > 1 else results.f_d)
+    tables = [array.reshape(size, periods.size).T for array in written]
+    count = threads.thread_count(size, workers, n_hypocenters + (n_segments + periods.size) // 4)
+    shares = threads.shrinking_shares(size, count), np.zeros(1, np.int32)
+    if any(threads.together(lambda _: kernel(*arguments, periods.reshape(-1), *shares, first, second, *tables), count)):
         raise_bad_site(u=sites[0], t=sites[1])
     return results
+
+
+def on_map(rupture: Rupture) -> tuple[int, Floats]:
+    """The counterpart of IN_GC2 for sites (x, y)."""
+    return 1, rupture.surface.trace.segments
 
 
 def check_ends(s_min: float, s_max: float) -> tuple[float, float]:

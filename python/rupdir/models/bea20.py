@@ -12,11 +12,13 @@ from rupdir.checks import Floats
 from rupdir.geometry.hypocenters import Placed
 from rupdir.geometry.rupture import Rupture, check_rake, is_strike_slip
 from rupdir.models.base import (
+    IN_GC2,
     NGA_WEST2,
     Adjustments,
     Model,
     SiteInputs,
     check_ends,
+    on_map,
     origin_within_ends,
     run_kernel,
     run_parts,
@@ -99,7 +101,7 @@ def bea20(
     d_hyp = checks.number("d_hyp", d_hyp, 0, checks.MAX_DEPTH, "km")
     sites = checks.pair(("u", "t"), u, t)
     periods = rules.check_periods(period, extrapolate)
-    run = partial(_run, (*source, [0.0], [0.0], [d_hyp]), np.ones(1), sites, periods, workers)
+    run = partial(_run, (*source, [0.0], [0.0], [d_hyp]), np.ones(1), IN_GC2, sites, periods, workers)
     f_d, phi_reduction, _ = run()
     return Bea20(f_d, phi_reduction, source, d_hyp, SiteInputs(*sites, f_d, run))
 
@@ -109,9 +111,9 @@ def _style(rake: float) -> int:
 
 
 def _run(
-    arguments: tuple[object, ...], weights: Floats, sites: tuple[Floats, Floats], periods: Floats, workers: int | None
+    arguments: tuple[object, ...], weights: Floats, frame: tuple[int, Floats], sites: tuple[Floats, Floats], periods: Floats, workers: int | None
 ) -> Adjustments:
-    return run_kernel(kernels.bea20, (*arguments, weights), len(weights), periods, sites, workers)
+    return run_kernel(kernels.bea20, (*arguments, weights, *frame), len(weights), frame[1].shape[1], periods, sites, workers)
 
 
 def _parts(source: Source, d_hyp: float, u: Floats, t: Floats) -> dict[str, Floats]:
@@ -129,11 +131,13 @@ class Bea20Model(Model):
     def evaluate(
         self, rupture: Rupture, placed: Placed, sites: tuple[Floats, Floats], periods: Floats, workers: int | None
     ) -> Adjustments:
-        return _run((*_source(rupture, 0), *_origins(rupture, placed)), placed.weights, sites, periods, workers)
+        arguments = (*_source(rupture, 0), *_origins(rupture, placed))
+        return _run(arguments, placed.weights, on_map(rupture), sites, periods, workers)
 
     def parts(self, rupture: Rupture, placed: Placed, sites: tuple[Floats, Floats]) -> dict[str, Floats]:
         origin_u, origin_t, d_hyp = (array.item() for array in _origins(rupture, placed))
-        u, t = sites[0] - origin_u, sites[1] - origin_t
+        gc2 = rupture.surface.trace.coordinates(*sites)
+        u, t = gc2.u - origin_u, gc2.t - origin_t
         return {"u": u, "t": t} | _parts(_source(rupture, origin_u), d_hyp, u, t)
 
 

@@ -12,11 +12,13 @@ from rupdir.checks import Floats
 from rupdir.geometry.hypocenters import Placed
 from rupdir.geometry.rupture import Rupture, check_rake, is_strike_slip
 from rupdir.models.base import (
+    IN_GC2,
     NGA_WEST2,
     Adjustments,
     Model,
     SiteInputs,
     check_ends,
+    on_map,
     origin_within_ends,
     run_kernel,
     run_parts,
@@ -99,7 +101,8 @@ def bea24(
         *check_ends(s_min, s_max),
     )
     sites = checks.pair(("u", "t"), u, t)
-    run = partial(rules.run, source, np.zeros(1), np.ones(1), sites, rules.check_periods(period, extrapolate), workers)
+    periods = rules.check_periods(period, extrapolate)
+    run = partial(rules.run, source, np.zeros(1), np.ones(1), IN_GC2, sites, periods, workers)
     f_d, phi_reduction, _ = run()
     return Bea24(f_d, phi_reduction, source, SiteInputs(*sites, f_d, run))
 
@@ -135,21 +138,24 @@ class Bea24Model(Model):
         source: Source,
         origins: Floats,
         weights: Floats,
+        frame: tuple[int, Floats],
         sites: tuple[Floats, Floats],
         periods: Floats,
         workers: int | None,
     ) -> Adjustments:
-        arguments = (self.variant, *source, origins, weights, sites[0].size)
-        return run_kernel(kernels.bea24, arguments, len(weights), periods, sites, workers)
+        arguments = (self.variant, *source, origins, weights, sites[0].size, *frame)
+        return run_kernel(kernels.bea24, arguments, len(weights), frame[1].shape[1], periods, sites, workers)
 
     def evaluate(
         self, rupture: Rupture, placed: Placed, sites: tuple[Floats, Floats], periods: Floats, workers: int | None
     ) -> Adjustments:
-        return self.run(_source(rupture, 0), _origins(rupture, placed), placed.weights, sites, periods, workers)
+        origins = _origins(rupture, placed)
+        return self.run(_source(rupture, 0), origins, placed.weights, on_map(rupture), sites, periods, workers)
 
     def parts(self, rupture: Rupture, placed: Placed, sites: tuple[Floats, Floats]) -> dict[str, Floats]:
         origin = _origins(rupture, placed).item()
-        u, t = sites[0] - origin, sites[1]
+        gc2 = rupture.surface.trace.coordinates(*sites)
+        u, t = gc2.u - origin, gc2.t
         return {"u": u, "t": t} | _parts(_source(rupture, origin), u, t)
 
 

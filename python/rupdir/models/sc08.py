@@ -36,9 +36,6 @@ class SC08Model(Model):
                 f"SC08 needs one connected chain of panels with common depths, but {problem}; bea20 takes any rupture"
             )
 
-    def site_coordinates(self, surface: Surface, x: Floats, y: Floats, workers: int | None) -> tuple[Floats, Floats]:
-        return x, y
-
     def evaluate(
         self, rupture: Rupture, placed: Placed, sites: tuple[Floats, Floats], periods: Floats, workers: int | None
     ) -> Adjustments:
@@ -47,7 +44,7 @@ class SC08Model(Model):
         panels = rupture.surface.panels
         hypocenters = (placed.points[order].T, placed.panel[order] + 1, placed.weights[order])
         arguments = (self.code, rupture.magnitude, rupture.rake, panels.T, *hypocenters)
-        return run_kernel(kernels.sc08, arguments, len(order) + len(panels), periods, sites, workers)
+        return run_kernel(kernels.sc08, arguments, len(order), 4 * len(panels), periods, sites, workers)
 
 
 def _outside_model(surface: Surface) -> str | None:
