@@ -9,9 +9,9 @@ import tempfile
 from functools import partial
 
 import numpy as np
-from harness import best_times, describe_machine, report
 
 import rupdir
+from harness import best_times, describe_machine, report
 from rupdir.geometry.projection import project_lines
 
 PEER = """

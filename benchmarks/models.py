@@ -5,9 +5,9 @@ import sys
 from functools import partial
 
 import numpy as np
-from harness import EXAMPLE, best_times, build_baseline, describe_machine, example_map, report
 
 import rupdir
+from harness import EXAMPLE, best_times, build_baseline, describe_machine, example_map, report
 
 MEMORY_PROBE = """
 import resource, numpy as np, rupdir

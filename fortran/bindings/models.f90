@@ -9,7 +9,8 @@ subroutine bea24(variant, centering, magnitude, rake, ztor, u_min, u_max, n_hypo
   use rupdir_bea24, only: bea24_model, set_bea24
   use rupdir_shared_sweep, only: shared_sweep
   implicit none
-  integer, intent(in) :: variant, centering, n_hypocenters, total_sites, on_map, n_segments, n_periods, n_cuts, cuts(n_cuts), n
+  integer, intent(in) :: variant, centering, n_hypocenters, total_sites, on_map, n_segments
+  integer, intent(in) :: n_periods, n_cuts, cuts(n_cuts), n
   integer, intent(inout) :: taken(1)
   real(c_double), intent(in) :: magnitude, rake, ztor, u_min, u_max, origins(n_hypocenters), weights(n_hypocenters)
   real(c_double), intent(in) :: segments(6, n_segments), periods(n_periods), u(n), t(n)

@@ -20,3 +20,28 @@ from rupdir.models.bea20 import Bea20, bea20
 from rupdir.models.bea24 import Bea24, bea24
 
 __version__ = _native.version
+
+# The readers and what stands on SciPy load on first use, which keeps `import rupdir` quick.
+_LAZY = {
+    "read_rupture": "rupdir.geometry.reading",
+    "read_sites": "rupdir.geometry.reading",
+}
+
+if TYPE_CHECKING:
+    from rupdir.geometry.reading import read_rupture, read_sites
+
+__all__ = [
+    "GC2", "Bea20", "Bea24", "Directivity", "Distances", "Hypocenters", "InputError", "Notice", "Rupture", "Sites",
+    "bea20", "bea24", "directivity", "distances", "example_rupture", "gc2", "grid_around", "model_parts", "racetrack",
+    "read_rupture", "read_sites", "reference",
+]  # fmt: skip
+
+
+def __getattr__(name: str) -> Any:
+    if name in _LAZY:
+        return getattr(import_module(_LAZY[name]), name)
+    raise AttributeError(f"module 'rupdir' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted([*__all__, "__version__"])

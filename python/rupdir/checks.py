@@ -18,6 +18,8 @@ T = TypeVar("T")
 MAX_COORDINATE = 1e6  # km; max_coordinate in kinds.f90
 MAX_DEPTH = 1000.0
 MAX_LENGTH = 5000.0
+MAX_STRANDS = 2_000
+MAX_VERTICES = 20_000
 MAX_RESULTS = 2**31 - 1  # the kernels count in 32 bits
 
 
@@ -59,7 +61,7 @@ def floats(name: str, value: ArrayLike) -> Floats:
         array = np.asarray("")
     if array.dtype.kind not in "iuf":
         raise InputError(f"{name} must be a number or a regular array of numbers, not {reprlib.repr(value)}")
-    return np.require(array, np.float64, "CAE")
+    return np.require(array, np.float64, ["C", "A", "E"])
 
 
 def within(name: str, values: ArrayLike, low: float, high: float, unit: str = "") -> Floats:

@@ -9,7 +9,7 @@ from rupdir import checks, models
 from rupdir.checks import Floats
 from rupdir.errors import InputError, notice
 from rupdir.geometry.distances import distance_to
-from rupdir.geometry.hypocenters import Hypocenters, HypocenterChoice, Placed, place
+from rupdir.geometry.hypocenters import HypocenterChoice, Hypocenters, Placed, place
 from rupdir.geometry.rupture import Rupture, check_rupture
 from rupdir.geometry.sites import Sites
 from rupdir.geometry.surface import Surface
@@ -69,7 +69,7 @@ def directivity(
     chosen.check_rupture(rupture, extrapolate)
     periods = chosen.check_periods(period, extrapolate)
     placed = place(rupture, hypocenters, chosen.depth_matters)
-    x, y = rupture.surface.site_xy(sites)
+    x, y = rupture.surface.site_xy(sites, workers)
     _warn_if_all_far(rupture.surface, sites, x, y)
     adjustments = chosen.evaluate(rupture, placed, (x, y), periods, workers)
 

@@ -25,7 +25,7 @@ def distances(rupture: Rupture, sites: Sites, workers: int | None = None) -> Dis
     """R_rup, R_JB, R_x and R_y0."""
     check_rupture(rupture)
     surface = rupture.surface
-    x, y = surface.site_xy(sites)
+    x, y = surface.site_xy(sites, workers)
     gc2 = surface.trace.coordinates(x, y, workers)
     u_min, u_max = surface.trace.u_range
     return Distances(

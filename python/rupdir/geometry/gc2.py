@@ -9,11 +9,9 @@ from numpy.typing import ArrayLike
 
 from rupdir import checks, threads
 from rupdir._native import kernels
-from rupdir.checks import Floats
+from rupdir.checks import MAX_STRANDS, MAX_VERTICES, Floats
 from rupdir.errors import InputError
 
-MAX_STRANDS = 2_000
-MAX_VERTICES = 20_000
 NO_LENGTH = 1e-9  # km; no_length in gc2.f90
 
 

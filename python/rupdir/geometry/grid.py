@@ -5,15 +5,16 @@ import numpy as np
 from rupdir import checks
 from rupdir.checks import Floats
 from rupdir.errors import InputError
-from rupdir.geometry.projection import EARTH_RADIUS
+from rupdir.geodesy import EARTH_RADIUS
 from rupdir.geometry.rupture import Rupture, check_rupture
 from rupdir.geometry.sites import Sites
 
 MAX_GRID_SITES = 25_000_000
+MARGIN = 105.0  # km; the models reach 80 km in GC2's terms, which is farther on the map outside a bend
 KM_PER_DEGREE = np.radians(EARTH_RADIUS)
 
 
-def grid_around(rupture: Rupture, spacing: float | None = None, margin: float = 90.0) -> Sites:
+def grid_around(rupture: Rupture, spacing: float | None = None, margin: float = MARGIN) -> Sites:
     """Sites of shape (rows, columns) over a rupture and `margin` km around it, about `spacing` km apart.
 
     The grid is regular in the rupture's own coordinates. By default its longer side has 300 to 750 points.

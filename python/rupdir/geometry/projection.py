@@ -1,58 +1,15 @@
 """The map projection: azimuthal equidistant on the WGS84 ellipsoid, about the middle of a rupture."""
 
 from dataclasses import dataclass
-from functools import cache
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rupdir import checks
+from rupdir import threads
 from rupdir.checks import Floats
+from rupdir.geodesy import bearing, check_lonlat, displace, unit_vectors
 
-if TYPE_CHECKING:
-    from pyproj import Geod
-
-EARTH_RADIUS = 6371.0
-
-
-@cache
-def ellipsoid() -> "Geod":
-    from pyproj import Geod
-
-    return Geod(ellps="WGS84")
-
-
-def check_lonlat(lon: ArrayLike, lat: ArrayLike, owner: str = "") -> tuple[Floats, Floats]:
-    return (
-        checks.within(f"{owner}lon", lon, -360, 360, "degrees"),
-        checks.within(f"{owner}lat", lat, -90, 90, "degrees"),
-    )
-
-
-def unit_vectors(lon: ArrayLike, lat: ArrayLike) -> Floats:
-    """Points on the unit sphere, along a new last axis."""
-    lam, phi = np.radians(lon), np.radians(lat)
-    return np.stack([np.cos(phi) * np.cos(lam), np.cos(phi) * np.sin(lam), np.sin(phi)], axis=-1)
-
-
-def displace(lon: ArrayLike, lat: ArrayLike, azimuth: ArrayLike, km: ArrayLike) -> tuple[Floats, Floats]:
-    """The points reached along geodesics."""
-    arrays = np.broadcast_arrays(lon, lat, azimuth, np.multiply(km, 1000.0))
-    new_lon, new_lat, _ = ellipsoid().fwd(*(_as_buffer(array) for array in arrays))
-    return np.reshape(new_lon, arrays[0].shape), np.reshape(new_lat, arrays[0].shape)
-
-
-def bearing(lon: ArrayLike, lat: ArrayLike, to_lon: ArrayLike, to_lat: ArrayLike) -> tuple[Floats, Floats]:
-    """Azimuth in degrees and distance in km, along geodesics."""
-    arrays = np.broadcast_arrays(lon, lat, to_lon, to_lat)
-    azimuth, _, meters = ellipsoid().inv(*(_as_buffer(array) for array in arrays))
-    return np.reshape(azimuth, arrays[0].shape), np.reshape(meters, arrays[0].shape) / 1000
-
-
-def _as_buffer(array: Floats) -> Floats | float:
-    # pyproj takes an array of one element for a scalar, which NumPy deprecates.
-    return float(array.item()) if array.size == 1 else array.ravel()
+CHUNK = 65_536  # sites projected at a time, which bounds the temporary arrays
 
 
 @dataclass(frozen=True)
@@ -73,6 +30,19 @@ class Projection:
         azimuth, distance = bearing(self.lon, self.lat, lon, lat)
         azimuth = np.radians(azimuth)
         return np.asarray(distance * np.sin(azimuth)), np.asarray(distance * np.cos(azimuth))
+
+    def sites_to_xy(self, lon: Floats, lat: Floats, workers: int | None) -> tuple[Floats, Floats]:
+        """to_xy on threads: a geodesic costs as much as fifty evaluations of a model."""
+        x, y = np.empty(lon.shape), np.empty(lon.shape)
+        flat_x, flat_y, flat_lon, flat_lat = (array.reshape(-1) for array in (x, y, lon, lat))
+
+        def run(share: slice) -> None:
+            for start in range(share.start, min(share.stop, x.size), CHUNK):
+                part = slice(start, min(start + CHUNK, share.stop))
+                flat_x[part], flat_y[part] = self.to_xy(flat_lon[part], flat_lat[part])
+
+        threads.over_sites(run, x.size, workers, 50)
+        return x, y
 
     def to_lonlat(self, x: ArrayLike, y: ArrayLike) -> tuple[Floats, Floats]:
         return displace(self.lon, self.lat, np.degrees(np.arctan2(x, y)), np.hypot(x, y))

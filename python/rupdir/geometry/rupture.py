@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from rupdir import checks
 from rupdir.checks import Floats, Integers
 from rupdir.errors import InputError, notice
-from rupdir.geometry.projection import check_lonlat
+from rupdir.geodesy import check_lonlat
 from rupdir.geometry.strands import Strand
 from rupdir.geometry.surface import Surface, closest_points
 
@@ -136,10 +136,15 @@ def check_rupture(rupture: object) -> None:
 
 def hypocenter_on(surface: Surface, hypocenter: ArrayLike) -> Point:
     """A hypocenter, moved to the nearest point of the surface. Both are in the surface's given coordinates."""
+    return _as_point(surface.to_given(move_onto(surface, np.array([as_hypocenter(hypocenter)]))[0]))
+
+
+def as_hypocenter(hypocenter: ArrayLike) -> Point:
     point = checks.floats("hypocenter", hypocenter)
     if point.shape != (3,):
         raise InputError(f"hypocenter must be three numbers, the last its depth; its shape is {point.shape}")
-    return _as_point(surface.to_given(move_onto(surface, point[None])[0]))
+    east, north, depth = point.tolist()
+    return east, north, depth
 
 
 def move_onto(surface: Surface, hypocenters: Floats) -> tuple[Floats, Integers]:

@@ -1,14 +1,17 @@
 """Sites at the ground surface."""
 
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
 
 from rupdir import checks
 from rupdir.checks import Floats
 from rupdir.errors import InputError
-from rupdir.geometry.projection import check_lonlat
+from rupdir.geodesy import check_lonlat
+
+if TYPE_CHECKING:
+    from rupdir.formats.cells import Table
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,7 +21,7 @@ class Sites:
     east: Floats  # x in km, or longitude
     north: Floats  # y in km, or latitude
     geographic: bool
-    columns: Mapping[str, Sequence[str]] = field(default_factory=dict, repr=False)  # a file's other columns, as text
+    table: "Table | None" = field(default=None, repr=False)  # the file they were read from
 
     @classmethod
     def from_xy(cls, x: ArrayLike, y: ArrayLike) -> "Sites":
@@ -30,6 +33,11 @@ class Sites:
     def from_lonlat(cls, lon: ArrayLike, lat: ArrayLike) -> "Sites":
         """WGS84 degrees, for a rupture that is given in longitude and latitude."""
         return cls(*check_lonlat(*checks.pair(("lon", "lat"), lon, lat)), geographic=True)
+
+    @property
+    def columns(self) -> dict[str, list[str]]:
+        """The other columns of the file that the sites were read from, as text."""
+        return self.table.other_columns(self.axis_names) if self.table else {}
 
     @property
     def shape(self) -> tuple[int, ...]:

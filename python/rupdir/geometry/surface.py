@@ -114,7 +114,7 @@ class Surface:
         """The azimuth of GC2's nominal strike."""
         return float(np.degrees(np.arctan2(*self.trace.strike)) % 360)
 
-    def site_xy(self, sites: Sites) -> tuple[Floats, Floats]:
+    def site_xy(self, sites: Sites, workers: int | None = None) -> tuple[Floats, Floats]:
         """Sites in the surface's own km."""
         check_sites(sites)
         if sites.geographic != self.geographic:
@@ -123,7 +123,11 @@ class Surface:
                 f"the sites are in {units[sites.geographic]} but the rupture is in {units[self.geographic]}; "
                 "give both in the same coordinates"
             )
-        return self.projection.to_xy(sites.east, sites.north) if self.projection else (sites.east, sites.north)
+        return (
+            self.projection.sites_to_xy(sites.east, sites.north, workers)
+            if self.projection
+            else (sites.east, sites.north)
+        )
 
     def sites_at(self, x: Floats, y: Floats) -> Sites:
         """The inverse of site_xy."""

@@ -87,7 +87,7 @@ def run_kernel(
     sites: tuple[Floats, Floats],
     workers: int | None,
 ) -> Adjustments:
-    """Call kernel(*arguments, periods, shares..., sites..., results...) on threads. A list of periods adds a last axis."""
+    """Call kernel(*arguments, periods, *shares, *sites, *results) on threads. A list of periods adds a last axis."""
     size, shape = sites[0].size, sites[0].shape + periods.shape
     if size * periods.size > checks.MAX_RESULTS:
         raise InputError(f"{size:,} sites by {periods.size:,} periods is over the limit of {checks.MAX_RESULTS:,}")
@@ -142,7 +142,9 @@ class SiteInputs:
         return self._sites
 
 
-def run_parts(kernel: Callable[..., tuple[Floats, ...]], arguments: tuple[object, ...], u: Floats, t: Floats) -> list[Floats]:
+def run_parts(
+    kernel: Callable[..., tuple[Floats, ...]], arguments: tuple[object, ...], u: Floats, t: Floats
+) -> list[Floats]:
     """Call kernel(*arguments, u, t), and give each of its results the shape of the sites."""
     # f2py takes no empty arrays, so no sites are run as one.
     flat = [array.reshape(-1) if u.size else np.zeros(1) for array in (u, t)]

@@ -111,9 +111,16 @@ def _style(rake: float) -> int:
 
 
 def _run(
-    arguments: tuple[object, ...], weights: Floats, frame: tuple[int, Floats], sites: tuple[Floats, Floats], periods: Floats, workers: int | None
+    arguments: tuple[object, ...],
+    weights: Floats,
+    frame: tuple[int, Floats],
+    sites: tuple[Floats, Floats],
+    periods: Floats,
+    workers: int | None,
 ) -> Adjustments:
-    return run_kernel(kernels.bea20, (*arguments, weights, *frame), len(weights), frame[1].shape[1], periods, sites, workers)
+    return run_kernel(
+        kernels.bea20, (*arguments, weights, *frame), len(weights), frame[1].shape[1], periods, sites, workers
+    )
 
 
 def _parts(source: Source, d_hyp: float, u: Floats, t: Floats) -> dict[str, Floats]:

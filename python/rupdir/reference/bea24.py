@@ -46,7 +46,7 @@ def bea24(
     extrapolate: bool = False,
     r_y0: ArrayLike | None = None,
 ) -> Bea24:
-    """As `rupdir.bea24`. The rupture's numbers may also be arrays, one value a site, and R_y0 may be given as in HAZ."""
+    """As `rupdir.bea24`. The rupture's numbers may be arrays, one value a site, and R_y0 may be given as in HAZ."""
     u, t, magnitude, s_min, s_max, ztor, rake = np.broadcast_arrays(
         *(np.asarray(value, dtype=float) for value in (u, t, magnitude, s_min, s_max, ztor, rake))
     )
@@ -74,7 +74,7 @@ def bea24(
 
 
 def g(x: Floats, rake: Floats) -> Floats:
-    return 0.5 * np.log(9 + x**2 * np.cos(np.radians(rake)) ** 2)  # B1
+    return np.asarray(0.5 * np.log(9 + x**2 * np.cos(np.radians(rake)) ** 2))  # B1
 
 
 def largest_distance(magnitude: Floats) -> Floats:

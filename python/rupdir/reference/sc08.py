@@ -148,7 +148,7 @@ def _closest_on_panel(corners: Floats, point: Floats) -> Floats:
 
 def _closest_on_edge(start: Floats, end: Floats, point: Floats) -> Floats:
     edge = end - start
-    return np.asarray(start + edge * np.clip((point - start) @ edge / max(edge @ edge, 1e-200), 0, 1))
+    return np.asarray(start + edge * np.clip((point - start) @ edge / max(float(edge @ edge), 1e-200), 0, 1))
 
 
 def _first_least(values: list[float]) -> int:

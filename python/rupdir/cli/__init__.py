@@ -1,0 +1,51 @@
+"""The command line. Each command loads what it needs when it runs, so that `rupdir --help` is quick.
+
+Exit status: 0 for success, 1 for a failed verification, 2 for bad input.
+"""
+
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+import rupdir
+from rupdir.cli import info, maps, sites
+from rupdir.cli.console import reported
+
+app = typer.Typer(
+    help="Near-fault rupture directivity. Units are km, degrees and seconds; adjustments are in natural log units.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+app.command("map")(reported(maps.draw_map))
+app.command("sites")(reported(sites.tabulate))
+app.command("info")(reported(info.describe))
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"rupdir {rupdir.__version__} ({rupdir._native.instruction_set} kernels)")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
+) -> None:
+    """Options of rupdir itself; each acts through its callback."""
+
+
+def main() -> None:
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(encoding="utf-8", errors="replace")  # station names are in any script
+    try:
+        app(prog_name="rupdir")
+    finally:
+        try:
+            sys.stdout.flush()
+        except BrokenPipeError:  # as from `| head`
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

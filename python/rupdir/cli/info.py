@@ -1,0 +1,91 @@
+"""rupdir info"""
+
+import warnings
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from rupdir import checks, models
+from rupdir.cli.options import RuptureFile, RuptureOptions, takes_rupture_options
+from rupdir.errors import InputError, Notice, blame
+from rupdir.geometry.hypocenters import DISTRIBUTIONS
+from rupdir.geometry.rupture import check_rake, hypocenter_on, is_strike_slip
+from rupdir.models.base import EXTRAPOLATE_HINT
+
+if TYPE_CHECKING:
+    from rupdir.geometry.reading import Understood
+
+
+@takes_rupture_options
+def describe(options: RuptureOptions, rupture_file: RuptureFile) -> None:
+    """Show what rupdir understands of a rupture file, what it repaired, and which models apply."""
+    models.check_model_name(options.model)
+    checks.choice("--hypocenters", options.hypocenters or "uniform", DISTRIBUTIONS)
+    with warnings.catch_warnings(record=True) as caught, blame(rupture_file):
+        warnings.simplefilter("always", Notice)
+        understood = options.understand(rupture_file)
+        rows = _geometry(understood) + _earthquake(understood)
+        rows += [("Models", line) for line in _models(understood)]
+    repairs = dict.fromkeys(str(warning.message) for warning in caught)
+    rows += [("Repairs", line) for line in repairs or ["none"]]
+
+    previous = ""
+    for label, text in rows:
+        print(f"{label if label != previous else '':<12}{text}")
+        previous = label
+
+
+def _geometry(understood: "Understood") -> list[tuple[str, str]]:
+    surface, record = understood.surface, understood.record
+    rows = [("File", f"{understood.path} ({record.format})"), *([("Name", record.name)] if record.name else [])]
+    rows.append(("Strands", str(len(surface.strands))))
+    for strand in surface.strands:
+        start, end = (_place(point, surface.geographic) for point in surface.to_given(strand.trace[[0, -1]]).tolist())
+        length = np.hypot(*np.diff(strand.trace, axis=0).T).sum()
+        rows.append(("Strands", f"{length:6.1f} km, {len(strand.top):3d} vertices, from {start} to {end}"))
+    u_min, u_max = surface.trace.u_range
+    return [
+        *rows,
+        ("Length", f"{surface.length:.1f} km of trace; {u_max - u_min:.1f} km from end to end along strike"),
+        ("Width", f"{surface.width:.1f} km"),
+        ("Strike", f"{surface.strike:.0f}°"),
+        ("Dip", f"{surface.dip:.1f}°"),
+        ("Depth", f"{surface.ztor:.1f} to {surface.zbot:.1f} km"),
+    ]
+
+
+def _earthquake(understood: "Understood") -> list[tuple[str, str]]:
+    surface, record = understood.surface, understood.record
+    magnitude, rake = "not given: use --magnitude", "not given: use --rake"
+    hypocenter = "not given: use --hypocenter or --hypocenters"
+    if record.magnitude is not None:
+        magnitude = f"{record.magnitude:g}"
+    if record.rake is not None:
+        rake = (
+            f"{record.rake:g}° ({'strike slip' if is_strike_slip(check_rake(record.rake)) else 'dip slip or oblique'})"
+        )
+    if record.hypocenter is not None:
+        *epicenter, depth = record.hypocenter = hypocenter_on(surface, record.hypocenter)
+        hypocenter = f"{_place(epicenter, surface.geographic)}, {depth:.1f} km deep"
+    return [("Magnitude", magnitude), ("Rake", rake), ("Hypocenter", hypocenter)]
+
+
+def _models(understood: "Understood") -> list[str]:
+    if understood.record.magnitude is None or understood.record.rake is None:
+        return ["they depend on the magnitude and the rake"]
+    rupture = understood.rupture()
+    automatic = models.choose("auto", rupture)
+    lines = []
+    for name, model in models.MODELS.items():
+        try:
+            model.check_rupture(rupture, extrapolate=False)
+            verdict = "applies (chosen by auto)" if model is automatic else "applies"
+        except InputError as error:
+            verdict = f"no: {str(error).removesuffix(f'; {EXTRAPOLATE_HINT}')}"
+        lines.append(f"{name:<10}{verdict}")
+    return lines
+
+
+def _place(point: list[float], geographic: bool) -> str:
+    digits = 4 if geographic else 2
+    return f"({point[0]:.{digits}f}, {point[1]:.{digits}f})"

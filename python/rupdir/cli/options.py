@@ -1,0 +1,124 @@
+"""Options that several commands share."""
+
+import functools
+import inspect
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+from numpy.typing import ArrayLike
+
+import rupdir
+from rupdir.checks import Floats
+from rupdir.errors import InputError, notice
+from rupdir.geometry.hypocenters import DISTRIBUTIONS
+from rupdir.models import MODELS
+
+if TYPE_CHECKING:
+    from rupdir.geometry.reading import Understood
+
+
+def option(text: str, metavar: str | None = None, *names: str, **settings: Any) -> Any:
+    return typer.Option(*names, help=text, metavar=metavar, **settings)
+
+
+RuptureFile = Annotated[Path, typer.Argument(metavar="RUPTURE", help="A rupture file, in any format rupdir reads.")]
+SiteFile = Annotated[Path, typer.Argument(metavar="SITES", help="A table with columns lon and lat, or x and y in km.")]
+Periods = Annotated[list[str], option("Period in seconds. Give it again, or a list as 1,3,5, for more.", "SECONDS")]
+CsvOut = Annotated[Path | None, option("Write the table here, and not to standard output.", "FILE")]
+Workers = Annotated[int | None, option("The most cores to use; by default all.", "N")]
+ModelName = Annotated[str, option(f"auto, {', '.join(MODELS)}. auto is bea24-1 where it applies, else bea20.", "NAME")]
+Extrapolate = Annotated[bool, option("Accept input outside the model's published range.", None, "--extrapolate")]
+Encoding = Annotated[str | None, option("Code page of the tables, such as cp1254; by default detected.", "NAME")]
+
+
+@dataclass(frozen=True)
+class RuptureOptions:
+    """The options of every command that reads a rupture."""
+
+    magnitude: Annotated[float | None, option("Moment magnitude; overrides the file.", "M")] = None
+    rake: Annotated[float | None, option("Rake in degrees; overrides the file.", "DEGREES")] = None
+    hypocenter: Annotated[str | None, option("Overrides the file. X,Y,DEPTH for a file in km.", "LON,LAT,DEPTH")] = None
+    hypocenters: Annotated[str | None, option(f"Average over hypocenters: {', '.join(DISTRIBUTIONS)}.", "NAME")] = None
+    model: ModelName = "auto"
+    extrapolate: Extrapolate = False
+    section: Annotated[list[str] | None, option("A fault section to use; give it once for each.", "NAME|ID")] = None
+    event: Annotated[Path | None, option("ShakeMap's event.xml, if it is not beside the rupture.", "FILE")] = None
+    axis_order: Annotated[str | None, option("Column order of ShakeMap fault text.", "lonlat|latlon")] = None
+    dip: Annotated[float | None, option("Dip, to the right of a bare trace.", "DEGREES")] = None
+    ztor: Annotated[float | None, option("Depth of a bare trace.", "KM")] = None
+    width: Annotated[float | None, option("Width down dip of a bare trace.", "KM")] = None
+    encoding: Encoding = None
+
+    @property
+    def point(self) -> tuple[float, float, float] | None:
+        if self.hypocenter is None:
+            return None
+        east, north, depth = numbers("--hypocenter", [self.hypocenter], "LON,LAT,DEPTH", 3)
+        return east, north, depth
+
+    def understand(self, path: Path) -> "Understood":
+        from rupdir.geometry.reading import Options, understand
+
+        sections = [part for item in self.section or [] for part in _split_ids(item)] or None
+        geometry = self.axis_order, self.dip, self.ztor, self.width
+        options = Options(self.magnitude, self.rake, self.point, sections, self.event, *geometry, self.encoding)
+        return understand(path, options)
+
+    def read(self, path: Path) -> rupdir.Rupture:
+        return self.understand(path).rupture()
+
+    def directivity(
+        self, rupture: rupdir.Rupture, sites: rupdir.Sites, period: ArrayLike, workers: int | None = None
+    ) -> rupdir.Directivity:
+        if self.hypocenter is not None and self.hypocenters is not None:
+            notice(f"averaging over {self.hypocenters} hypocenters, in place of the one given")
+        result = rupdir.directivity(
+            rupture, sites, period, self.model, self.hypocenters, workers, extrapolate=self.extrapolate
+        )
+        if self.model == "auto":
+            notice(f"using {MODELS[result.model].title} (--model {result.model})")
+        return result
+
+    def parts(self, rupture: rupdir.Rupture, sites: rupdir.Sites) -> dict[str, Floats]:
+        if self.hypocenters is not None:
+            raise InputError("--parts shows one hypocenter, and does not go with --hypocenters")
+        return rupdir.model_parts(rupture, sites, self.model, extrapolate=self.extrapolate)
+
+    def given(self) -> list[str]:
+        """The options that differ from their defaults."""
+        return [f"--{f.name.replace('_', '-')}" for f in fields(self) if getattr(self, f.name) != f.default]
+
+
+def _split_ids(item: str) -> list[str]:
+    """706,707 is two sections, but a name may hold a comma."""
+    return item.split(",") if re.fullmatch(r"[\d, ]+", item) else [item]
+
+
+def takes_rupture_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Offer the fields of RuptureOptions as options, and pass them to the command as its first argument."""
+    shared = inspect.signature(RuptureOptions).parameters
+    own = list(inspect.signature(command).parameters.values())[1:]
+
+    @functools.wraps(command)
+    def run(**arguments: Any) -> None:
+        command(RuptureOptions(**{name: arguments.pop(name) for name in shared}), **arguments)
+
+    parameters = [*own, *shared.values()]
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return run
+
+
+def numbers(name: str, texts: list[str], example: str = "1,3,5", count: int | None = None) -> list[float]:
+    """The numbers in an option that may be repeated, and may hold a list."""
+    try:
+        values = [float(part.replace("\u2212", "-")) for text in texts for part in text.split(",")]
+    except ValueError:
+        values = []
+    if not values or len(values) != (count or len(values)):
+        raise InputError(f"{name} is {' '.join(texts)!r}; it must be numbers with commas between them, as {example}")
+    return values

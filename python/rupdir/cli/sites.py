@@ -1,0 +1,44 @@
+"""rupdir sites"""
+
+from typing import Annotated
+
+import rupdir
+from rupdir.cli.console import check_output
+from rupdir.cli.options import (
+    CsvOut,
+    Periods,
+    RuptureFile,
+    RuptureOptions,
+    SiteFile,
+    Workers,
+    numbers,
+    option,
+    takes_rupture_options,
+)
+from rupdir.cli.tables import adjustment_fields, site_rows
+from rupdir.formats.output import write_csv
+
+
+@takes_rupture_options
+def tabulate(
+    options: RuptureOptions,
+    rupture_file: RuptureFile,
+    site_file: SiteFile,
+    period: Periods,
+    out: CsvOut = None,
+    distances: Annotated[bool, option("Add R_rup, R_JB, R_x and R_y0.", None, "--distances")] = False,
+    parts: Annotated[bool, option("Add U, T and the model's intermediate values.", None, "--parts")] = False,
+    workers: Workers = None,
+) -> None:
+    """Directivity at a list of sites, as CSV with a row for each site and period."""
+    check_output("--out", out, (".csv", ".txt", ""), rupture_file, site_file)
+    periods = numbers("--period", period)
+    rupture = options.read(rupture_file)
+    sites = rupdir.read_sites(site_file, encoding=options.encoding)
+    result = options.directivity(rupture, sites, periods, workers)
+    fields = adjustment_fields(result)
+    if distances:
+        fields |= vars(rupdir.distances(rupture, sites, workers))
+    if parts:
+        fields |= options.parts(rupture, sites)
+    write_csv(out, site_rows(sites, result, fields))

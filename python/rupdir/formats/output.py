@@ -1,0 +1,78 @@
+"""Writing files whole or not at all, and tables that are safe to open in a spreadsheet."""
+
+import csv
+import os
+import re
+import secrets
+import shutil
+import sys
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, TextIO
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rupdir.errors import InputError
+
+Columns = Mapping[str, NDArray[Any] | Sequence[str]]
+
+NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
+FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+CHUNK_ROWS = 20_000
+
+
+@contextmanager
+def whole_file(path: Path) -> Iterator[Path]:
+    """A scratch path beside `path` that takes its place once the block has ended without an error."""
+    if path.is_dir():
+        raise InputError(f"{path}: cannot write it: it is a folder")
+    if path.exists() and not path.is_file():  # a pipe or a device
+        yield path
+        return
+    target = Path(os.path.realpath(path))
+    scratch = target.with_name(f".{secrets.token_hex(4)}.part{target.suffix}")
+    try:
+        try:
+            yield scratch
+            if target.exists():
+                shutil.copymode(target, scratch)
+            scratch.replace(target)
+        finally:
+            scratch.unlink(missing_ok=True)
+    except OSError as error:
+        reason = error.strerror if target.parent.is_dir() else f"there is no folder {path.parent}"
+        raise InputError(f"{path}: cannot write it: {reason}") from None
+
+
+def write_text(path: Path, content: str) -> None:
+    with whole_file(path) as scratch:
+        scratch.write_text(content, encoding="utf-8", newline="\n")
+
+
+def as_text(cell: str) -> str:
+    """A cell that a spreadsheet would run as a formula gets the apostrophe that marks it as text."""
+    return f"'{cell}" if cell.startswith(FORMULA_STARTS) and not NUMBER.fullmatch(cell) else cell
+
+
+def write_csv(path: Path | None, columns: Columns) -> None:
+    """To a file, or to standard output. Numbers have ten significant digits, and NaN is an empty cell."""
+    if path is None:
+        _write_rows(sys.stdout, columns)
+        return
+    with whole_file(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
+        _write_rows(file, columns)
+
+
+def _write_rows(file: TextIO, columns: Columns) -> None:
+    writer = csv.writer(file, lineterminator="\n")
+    writer.writerow(map(as_text, columns))
+    for start in range(0, len(next(iter(columns.values()))), CHUNK_ROWS):
+        writer.writerows(zip(*(_cells(column[start : start + CHUNK_ROWS]) for column in columns.values()), strict=True))
+
+
+def _cells(column: NDArray[Any] | Sequence[str]) -> list[str]:
+    if isinstance(column, np.ndarray) and column.dtype.kind in "fiu":
+        return [f"{value:.10g}" if value == value else "" for value in (column + 0).tolist()]  # + 0 turns -0 into 0
+    return list(map(as_text, column))

@@ -1,0 +1,202 @@
+"""From a file to a Rupture or Sites: filling in what it lacks, and settling what it leaves open."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from rupdir import checks
+from rupdir.errors import InputError, blame, notice
+from rupdir.formats import rupture_file, shakemap, site_table
+from rupdir.formats.records import RuptureRecord
+from rupdir.formats.table import read_table
+from rupdir.formats.text import PathLike, as_path
+from rupdir.geodesy import bearing, check_lonlat
+from rupdir.geometry.gc2 import check_size
+from rupdir.geometry.rupture import FARTHEST_HYPOCENTER, Point, Rupture, as_hypocenter, is_strike_slip
+from rupdir.geometry.sections import mean_rake, surface_of
+from rupdir.geometry.sites import Sites
+from rupdir.geometry.surface import Surface
+
+AXIS_ORDERS = ("lonlat", "latlon")
+TRACE_DEFAULTS = {"dip": 90.0, "ztor": 0.0, "width": 15.0}
+
+
+def read_sites(path: PathLike, *, encoding: str | None = None) -> Sites:
+    """Sites from a table with columns lon and lat, or x and y in km. Its other columns are kept in `.columns`."""
+    table = read_table(as_path(path), site_table.SITES, encoding)
+    return Sites(*site_table.coordinates(table), table)
+
+
+def read_rupture(
+    path: PathLike,
+    magnitude: float | None = None,
+    rake: float | None = None,
+    hypocenter: Point | None = None,
+    *,
+    sections: Iterable[str | int] | None = None,
+    event: PathLike | None = None,
+    axis_order: str | None = None,
+    dip: float | None = None,
+    ztor: float | None = None,
+    width: float | None = None,
+    encoding: str | None = None,
+) -> Rupture:
+    """A rupture from any format in docs/formats.md, told from the content. Arguments override the file.
+
+    hypocenter: (lon, lat, depth), or (x, y, depth) for a file in km.
+    sections: names or IDs, for a file of fault sections.
+    event: ShakeMap's event.xml, if it is not beside the file.
+    axis_order: "lonlat" or "latlon", for ShakeMap fault text where no hypocenter settles it.
+    dip, ztor, width: for a file that holds a trace alone.
+    """
+    options = Options(magnitude, rake, hypocenter, sections, event, axis_order, dip, ztor, width, encoding)
+    return understand(as_path(path), options).rupture()
+
+
+@dataclass(frozen=True)
+class Options:
+    """The arguments of read_rupture."""
+
+    magnitude: float | None = None
+    rake: float | None = None
+    hypocenter: Point | None = None
+    sections: Iterable[str | int] | None = None
+    event: PathLike | None = None
+    axis_order: str | None = None
+    dip: float | None = None
+    ztor: float | None = None
+    width: float | None = None
+    encoding: str | None = None
+
+
+@dataclass(frozen=True)
+class Understood:
+    """A file's surface, with whatever is known of the earthquake."""
+
+    path: Path
+    record: RuptureRecord
+    surface: Surface
+
+    def rupture(self) -> Rupture:
+        record = self.record
+        with blame(self.path):
+            if record.magnitude is None or record.rake is None:
+                missing = [name for name in ("magnitude", "rake") if getattr(record, name) is None]
+                raise InputError(
+                    f"the file has no usable {' or '.join(missing)}; give {' and '.join(f'--{n}' for n in missing)} "
+                    f"({', '.join(f'{n}=' for n in missing)} in Python){self._why_no_rake()}"
+                )
+            return Rupture(self.surface, record.magnitude, record.rake, record.hypocenter, record.name)
+
+    def _why_no_rake(self) -> str:
+        if self.record.rake is None and self.record.mechanism:
+            return f". A rake of 0 beside the mechanism {self.record.mechanism} is ShakeMap's placeholder"
+        return (
+            ". The sections' rakes are missing or too unlike"
+            if self.record.sections and self.record.rake is None
+            else ""
+        )
+
+
+def understand(path: Path, options: Options) -> Understood:
+    with blame(path):
+        record = rupture_file.read_record(path, options.sections, options.encoding)
+        _refuse_idle_options(record, options)
+        for name in ("magnitude", "rake", "dip", "ztor", "width"):
+            if (value := getattr(options, name)) is not None:
+                setattr(record, name, checks.number(name, value, -np.inf, np.inf))
+        if options.hypocenter is not None:
+            record.hypocenter = as_hypocenter(options.hypocenter)
+        _add_event(record, path, options.event)
+        if not record.axis_order_known:
+            _settle_axis_order(record, options.axis_order)
+        surface = _surface(record)
+        _settle_rake(record)
+        record.name = record.name or " + ".join(filter(None, (section.name for section in record.sections)))
+        return Understood(path, record, surface)
+
+
+def _refuse_idle_options(record: RuptureRecord, options: Options) -> None:
+    applies = {
+        "sections": record.format == rupture_file.SECTIONS_FORMAT,
+        "axis_order": not record.axis_order_known,
+    } | dict.fromkeys(TRACE_DEFAULTS, bool(record.traces))
+    for name, usable in applies.items():
+        if not usable and getattr(options, name) is not None:
+            option = name.replace("_", "-").removesuffix("s")
+            raise InputError(f"--{option} ({name}=) does not apply to this format, {record.format}")
+
+
+def _add_event(record: RuptureRecord, path: Path, event: PathLike | None) -> None:
+    lacking = [name for name in ("magnitude", "rake", "hypocenter") if getattr(record, name) is None]
+    if event is None and record.takes_event_file and lacking:
+        event = shakemap.event_file_beside(path)
+    if event is None:
+        return
+    with blame(event):
+        origin = rupture_file.read_origin(as_path(event))
+    taken = [name for name in lacking if getattr(origin, name) is not None]
+    for name in taken:
+        setattr(record, name, getattr(origin, name))
+    if record.mechanism not in shakemap.MECHANISM_RAKES:
+        record.mechanism = origin.mechanism or record.mechanism
+    record.name = record.name or origin.name
+    if taken:
+        notice(f"took the {' and '.join(taken)} from {event}")
+
+
+def _settle_axis_order(record: RuptureRecord, order: str | None) -> None:
+    first, second, _ = np.concatenate([edge for strand in record.edges for edge in strand]).T
+    if order is None:
+        readings = {"lonlat": (first, second), "latlon": (second, first)}
+        possible = [name for name, (_, lat) in readings.items() if np.abs(lat).max() <= 90] or ["lonlat"]
+        reason = "the other order is off the globe"
+        if len(possible) == 2 and record.hypocenter is not None:
+            lon, lat = check_lonlat(*record.hypocenter[:2], "hypocenter ")
+            gaps = {name: bearing(lon, lat, *readings[name])[1].min() for name in possible}
+            reach = FARTHEST_HYPOCENTER + bearing(first[0], second[0], first, second)[1].max() / 2
+            possible = [name for name, gap in gaps.items() if gap <= reach]
+            reason = "that puts the rupture at the hypocenter"
+        if len(possible) != 1:
+            raise InputError(
+                "the file does not say whether longitude or latitude comes first; give --axis-order lonlat or "
+                "--axis-order latlon (axis_order= in Python)" + ("" if record.hypocenter else ", or --hypocenter")
+            )
+        order = possible[0]
+        notice(f"read {'longitude' if order == 'lonlat' else 'latitude'} first, since {reason}")
+    if checks.choice("axis_order", order, AXIS_ORDERS) == "latlon":
+        record.edges = [(top[:, [1, 0, 2]], bottom[:, [1, 0, 2]]) for top, bottom in record.edges]
+
+
+def _settle_rake(record: RuptureRecord) -> None:
+    if record.rake is None and record.sections:
+        record.rake = mean_rake(record.sections)
+        if record.rake is not None and len({section.rake for section in record.sections}) > 1:
+            notice(f"took the sections' area-weighted mean rake, {record.rake:.0f}")
+    if record.rake is None and record.mechanism in shakemap.MECHANISM_RAKES:
+        record.rake = shakemap.MECHANISM_RAKES[record.mechanism]
+        notice(f"assumed a rake of {record.rake:g} from the mechanism code {record.mechanism}; --rake sets another")
+    if record.rake is not None and 180 < abs(record.rake) <= 360:
+        given, record.rake = record.rake, (record.rake + 180) % 360 - 180
+        notice(f"took the rake of {given:g} as {record.rake:g}")
+
+
+def _surface(record: RuptureRecord) -> Surface:
+    lines = [*record.traces, *(top for top, _ in record.edges), *(section.trace for section in record.sections)]
+    check_size(len(lines), sum(map(len, lines)))
+    if record.geographic and any((line[:, 0] > 180).any() for line in lines):
+        notice("took longitudes above 180 as degrees east, from 0 to 360")
+    if record.sections:
+        return surface_of(record.sections)
+    if record.edges:
+        return Surface.between(record.edges, record.geographic)
+
+    rake = None if record.rake is None else (record.rake + 180) % 360 - 180
+    if record.dip is None and rake is not None and not is_strike_slip(rake):
+        raise InputError("the file has no dip, and a dip-slip rupture needs one; give --dip (dip= in Python)")
+    given = {name: getattr(record, name) for name in TRACE_DEFAULTS if getattr(record, name) is not None}
+    if assumed := [f"--{name} {value:g}" for name, value in TRACE_DEFAULTS.items() if name not in given]:
+        notice(f"the file does not give them, so assumed {' '.join(assumed)}")
+    return Surface.below(record.traces, geographic=record.geographic, **(TRACE_DEFAULTS | given))

@@ -1,0 +1,33 @@
+"""What the figures share: their making and their saving."""
+
+from pathlib import Path
+
+from matplotlib import rc_context
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, NullFormatter
+
+from rupdir.formats.output import whole_file
+
+WITHOUT, WITH = "0.35", "#b2182b"  # colours of curves without and with directivity
+
+
+def new_figure(width: float, height: float) -> Figure:
+    return Figure(figsize=(width, height), layout="constrained")
+
+
+def literal(text: str, longest: int = 70) -> str:
+    """A user's text, which Matplotlib must not take for mathematics."""
+    text = " ".join("".join(c if c.isprintable() else " " for c in text).split())
+    return (text if len(text) <= longest else text[: longest - 1] + "…").replace("$", r"\$")
+
+
+def plain_log_ticks(axis: Axis) -> None:
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    axis.set_minor_formatter(NullFormatter())
+
+
+def save(figure: Figure, path: Path) -> None:
+    """In the format that the suffix names."""
+    with whole_file(path) as scratch, rc_context({"svg.fonttype": "none", "pdf.fonttype": 42}):
+        figure.savefig(scratch, format=path.suffix[1:].lower(), dpi=150, bbox_inches="tight", pad_inches=0.15)

@@ -1,0 +1,125 @@
+"""Maps of directivity."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colorbar import Colorbar
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from rupdir.analysis.directivity import Directivity
+from rupdir.checks import Floats
+from rupdir.geometry.rupture import Rupture
+from rupdir.geometry.sites import Sites
+from rupdir.models import MODELS
+from rupdir.plots.figures import literal, new_figure
+
+PART_PANELS = {  # title, and whether the values lie about zero
+    "u": ("U, along strike (km)", True),
+    "t": ("T, across strike (km)", True),
+    "f_g": ("Predictor $f_G$", False),
+    "f_g_mean": (r"Centering term $\bar{f}_G$", False),
+    "f_dist": ("Distance taper $f_{dist}$", False),
+}
+
+
+def map_figure(
+    rupture: Rupture, grid: Sites, result: Directivity, parts: Mapping[str, Floats] | None = None, hypocenters: str = ""
+) -> Figure:
+    """Amplification on a grid from `grid_around`, for one period.
+
+    Over several hypocenters their spread is drawn beside it, and `hypocenters` names them in the title.
+    `parts`, from `model_parts`, adds a panel for each.
+    """
+    averaged = len(result.hypocenters) > 1
+    shown = [name for name in PART_PANELS if name in (parts or {})]
+    count = len(shown) + 1 + averaged
+    columns = min(count, 3)
+    rows = -(-count // columns)
+    aspect = np.ptp(grid.north) * _aspect(grid) / np.ptp(grid.east)
+    side = (6.0 if count == 1 else 4.4) / np.sqrt(np.clip(aspect, 0.5, 2))
+    figure = new_figure(columns * (side + 1.7), rows * (side * np.clip(aspect, 0.3, 3) + 0.7) + 0.7)
+    panels = [figure.add_subplot(rows, columns, k + 1) for k in range(count)]
+
+    for axes, name in zip(panels, shown, strict=False):
+        title, about_zero = PART_PANELS[name]
+        _draw_field(axes, grid, (parts or {})[name], "PuOr_r" if about_zero else "viridis", about_zero)
+        axes.set_title(title)
+    draw_amplification(panels[len(shown)], grid, result.f_d)
+    if count > 1:
+        panels[len(shown)].set_title("Mean over hypocenters" if averaged else "Adjustment")
+    if averaged:
+        _draw_field(panels[-1], grid, result.phi_hypocenter, "Purples", False).set_label(r"$\phi_{UH}$ (ln units)")
+        panels[-1].set_title("Spread over hypocenters")
+    for axes in panels:
+        draw_rupture(axes, rupture, grid, None if averaged else result.hypocenters.positions[0])
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=3, frameon=False)
+
+    title = f"{MODELS[result.model].title}, M {rupture.magnitude:g}, period {result.period.item():g} s"
+    if averaged:
+        title += f", {len(result.hypocenters):,} hypocenters" + f" ({hypocenters})" * bool(hypocenters)
+    title = "\n".join(filter(None, [literal(rupture.name), title]))
+    if count == 1:
+        panels[0].set_title(title)
+    else:
+        figure.suptitle(title)
+    return figure
+
+
+def draw_amplification(axes: Axes, grid: Sites, f_d: Floats, limit: float | None = None) -> None:
+    """exp f_D on a diverging scale that is centered on 1 and even in f_D."""
+    limit = limit or max(float(np.nanmax(np.abs(f_d), initial=0)), 0.01)
+    bar = _draw_field(axes, grid, f_d, "RdBu_r", True, limit)
+    ticks = np.asarray(MaxNLocator(12, steps=[1, 2, 5, 10]).tick_values(np.exp(-limit), np.exp(limit)))
+    ticks = ticks[(ticks >= np.exp(-limit)) & (ticks <= np.exp(limit))]
+    bar.set_ticks(np.log(ticks).tolist(), labels=[f"{tick:g}" for tick in ticks])
+    bar.set_label("Amplification of the median, exp $f_D$")
+
+
+def draw_rupture(axes: Axes, rupture: Rupture, grid: Sites, hypocenter: Floats | None) -> None:
+    """The upper edges, the surface as seen from above, and the epicenter."""
+    surface = rupture.surface
+    if surface.dip < 88:
+        for k, strand in enumerate(surface.strands):
+            outline = near_grid(grid, surface.to_given(np.concatenate([strand.top, strand.bottom[::-1]])))
+            label = None if k else "Rupture from above"
+            axes.fill(*outline.T, facecolor="none", edgecolor="0.2", lw=0.7, linestyle="--", label=label)
+    for k, strand in enumerate(surface.strands):
+        label = "Trace" if surface.ztor < 0.05 else f"Upper edge, {surface.ztor:.1f} km deep"
+        axes.plot(*near_grid(grid, surface.to_given(strand.top)).T, color="black", lw=1.8, label=None if k else label)
+    if hypocenter is not None:
+        east, north = near_grid(grid, hypocenter[None])[0]
+        axes.plot(east, north, "*", color="gold", markeredgecolor="black", markersize=14, label="Hypocenter")
+
+
+def near_grid(grid: Sites, points: Floats) -> Floats:
+    """East and north of points, with longitudes on the grid's side of the antimeridian."""
+    middle = grid.east.mean()
+    east = (points[:, 0] - middle + 180) % 360 - 180 + middle if grid.geographic else points[:, 0]
+    return np.column_stack([east, points[:, 1]])
+
+
+def label_map(axes: Axes, sites: Sites) -> None:
+    axes.set_aspect(_aspect(sites))
+    axes.set_xlabel("Longitude (°)" if sites.geographic else "East (km)")
+    axes.set_ylabel("Latitude (°)" if sites.geographic else "North (km)")
+    axes.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+    if sites.geographic:
+        axes.xaxis.set_major_formatter(FuncFormatter(lambda lon, _: f"{180 - (180 - lon) % 360:g}".replace("-", "−")))
+
+
+def _aspect(sites: Sites) -> float:
+    return float(1 / np.cos(np.radians(sites.north.mean()))) if sites.geographic else 1.0
+
+
+def _draw_field(
+    axes: Axes, grid: Sites, values: Floats, colors: str, about_zero: bool, limit: float | None = None
+) -> Colorbar:
+    east, north = grid.east[0], grid.north[:, 0]
+    half_east, half_north = (east[1] - east[0]) / 2, (north[1] - north[0]) / 2
+    extent = (east[0] - half_east, east[-1] + half_east, north[0] - half_north, north[-1] + half_north)
+    limit = limit or max(float(np.abs(values).max()), 0.01)
+    image = axes.imshow(values, colors, origin="lower", extent=extent, vmin=-limit * about_zero, vmax=limit)
+    label_map(axes, grid)
+    return axes.figure.colorbar(image, cax=axes.inset_axes((1.03, 0, 0.04, 1)))
