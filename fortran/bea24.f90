@@ -13,7 +13,8 @@ module rupdir_bea24
   use rupdir_vector_math, only: exp_in_place
   implicit none
   private
-  public :: bea24_model, set_bea24, bea24_terms, bea24_parts, bea24_amplitude, bea24_reduction, bea24_r_max
+  public :: bea24_model, set_bea24, set_size_and_depth, bea24_terms, bea24_parts, bea24_amplitude, bea24_reduction
+  public :: bea24_reaches
 
   !> The authors' MATLAB defines the model. Their Fortran leaves the depth out of the racetrack's radius,
   !> and counts the point x = 0 once.
@@ -68,11 +69,8 @@ contains
 
     self%variant = variant
     self%centering = centering
-    self%magnitude = magnitude
     self%cos_rake = cos(rake * degree)
-    self%ztor = ztor
-    self%r_max = bea24_r_max(magnitude)
-    self%f_ztor = max(0.0_dp, 1 - ztor / 20)  ! B5
+    call set_size_and_depth(self, magnitude, ztor)
     self%u_min = u_min
     self%u_max = u_max
     allocate (self%origins(size(origins)), self%weights(size(weights)))
@@ -83,6 +81,24 @@ contains
       call build_table(self%table, self%arms, self%r_max)
     end if
   end subroutine set_bea24
+
+  !> The part of the set-up that is cheap to redo. A model with a table cannot take a larger magnitude.
+  pure subroutine set_size_and_depth(self, magnitude, ztor)
+    type(bea24_model), intent(inout) :: self
+    real(dp), intent(in) :: magnitude, ztor
+
+    self%magnitude = magnitude
+    self%ztor = ztor
+    self%r_max = largest_distance(magnitude)
+    self%f_ztor = max(0.0_dp, 1 - ztor / 20)  ! B5
+  end subroutine set_size_and_depth
+
+  !> Whether R <= R_max.
+  pure logical function bea24_reaches(magnitude, t, r_y0, ztor)
+    real(dp), intent(in) :: magnitude, t, r_y0, ztor
+
+    bea24_reaches = sqrt(t**2 + r_y0**2 + ztor**2) <= largest_distance(magnitude)
+  end function bea24_reaches
 
   !> tanh(k f_G' / 2), which is f_D / A, for sites with R <= R_max.
   pure subroutine bea24_terms(self, n, u, t, r_y0, term)
@@ -165,11 +181,11 @@ contains
   end subroutine logistic
 
   !> R_max, B3
-  pure real(dp) function bea24_r_max(magnitude)
+  pure real(dp) function largest_distance(magnitude)
     real(dp), intent(in) :: magnitude
 
-    bea24_r_max = min((20 * magnitude) - 60, 80.0_dp)
-  end function bea24_r_max
+    largest_distance = min((20 * magnitude) - 60, 80.0_dp)
+  end function largest_distance
 
   !> A, B10
   pure real(dp) function bea24_amplitude(variant, magnitude, period)

@@ -145,10 +145,9 @@ contains
   !> The cell's number, plus the fraction of it that lies below rho.
   elemental real(dp) function position(rho)
     real(dp), intent(in) :: rho
-    real(dp) :: steps
 
-    steps = rho * points_per_km + step_slack
-    position = min(steps * cells_per_split, steps + (split_cells - split_steps))
+    position = rho * points_per_km + step_slack
+    position = min(position * cells_per_split, position + (split_cells - split_steps))
   end function position
 
   !> The inverse of position.

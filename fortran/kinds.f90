@@ -14,6 +14,8 @@ module rupdir_kinds
 
   integer, parameter, public :: status_ok = 0
   integer, parameter, public :: status_bad_site = 1  !< NaN, infinite, or beyond max_coordinate
-  real(dp), parameter, public :: max_coordinate = 1.0e6_dp  !< km
+  integer, parameter, public :: status_bad_rupture = 2, status_bad_period = 3, status_bad_option = 4
+
+  real(dp), parameter, public :: max_coordinate = 1.0e6_dp, max_length = 5000, max_depth = 1000  !< km
 
 end module rupdir_kinds

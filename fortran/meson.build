@@ -12,6 +12,17 @@ kernel_sources = files(
   'bea24.f90',
   'bea20.f90',
   'sc08.f90',
+  'haz45/single_precision.f90',
 )
 binding_sources = files('bindings/geometry.f90', 'bindings/models.f90')
 binding_support = files('bindings/next_share.c', 'bindings/shared_sweep.f90')
+
+if not get_option('python')
+  library = static_library('rupdir', kernel_sources, 'library.f90', 'haz45/ruptdirct2024.f90',
+                           fortran_args: kernel_args, install: true)
+  install_headers('rupdir.h')
+  custom_target(
+    output: 'rupdir.mod', input: library, command: ['cp', '@INPUT@.p/rupdir.mod', '@OUTPUT@'],
+    install: true, install_dir: get_option('includedir'),
+  )
+endif

@@ -7,7 +7,7 @@ module rupdir_vector_math
   use rupdir_kinds, only: dp, pi
   implicit none
   private
-  public :: exp_in_place, log_in_place, upper_half_plane_angle, all_within
+  public :: exp_in_place, log_in_place, upper_half_plane_angle, all_within, all_between
 
   real(dp), parameter :: ln2 = 0.693147180559945309417_dp
   integer, parameter :: mantissa_bits = 52, exponent_bias = 1023
@@ -107,5 +107,13 @@ contains
     end do
     all_within = signs >= 0
   end function all_within
+
+  !> Whether every x is from low to high, which a NaN is not.
+  pure logical function all_between(x, low, high)
+    real(dp), intent(in) :: x(:), low, high
+
+    all_between = all_within(size(x), x, huge(x))
+    if (all_between) all_between = all(x >= low .and. x <= high)
+  end function all_between
 
 end module rupdir_vector_math

@@ -40,3 +40,6 @@ py.extension_module('cpu', 'rupdir/_native/cpu.c', subdir: 'rupdir/_native', ins
                     c_args: '-DRUPDIR_VERSION="@0@"'.format(meson.project_version()))
 
 install_subdir('rupdir', install_dir: py.get_install_dir(), exclude_files: '_native/cpu.c')
+# `rupdir haz45 patch` generates HAZ's one source file from these.
+install_subdir('../fortran', install_dir: py.get_install_dir() / 'rupdir' / 'haz45',
+               exclude_directories: 'bindings', exclude_files: ['meson.build', 'rupdir.h'])

@@ -100,3 +100,14 @@ subroutine sc08(gmm, magnitude, rake, n_panels, panels, n_hypocenters, hypocente
   call set_sc08(model, gmm, magnitude, rake, panels, hypocenters, hypocenter_panel, weights)
   call shared_sweep(model, periods, cuts, taken(1), n, x, y, f_d, phi_reduction, phi_hypocenter, status)
 end subroutine sc08
+
+subroutine haz45_bea24(magnitude, u, t, r_y0, s_min, s_max, ztor, rake, period, variant, f_d, signed_phi, status)
+  use rupdir_single_precision, only: bea24_single
+  implicit none
+  real, intent(in) :: magnitude, u, t, r_y0, s_min, s_max, ztor, rake, period
+  integer, intent(in) :: variant
+  real, intent(out) :: f_d, signed_phi
+  integer, intent(out) :: status
+
+  call bea24_single(magnitude, u, t, r_y0, s_min, s_max, ztor, rake, period, variant, f_d, signed_phi, status)
+end subroutine haz45_bea24

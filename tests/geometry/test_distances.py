@@ -51,7 +51,8 @@ def test_chi_chi_where_the_upper_edge_is_closest(real_data):
     _, lon, lat, _, t, _, r_rup, r_jb = np.loadtxt(
         real_data / "gc2/chi_chi_1999_ngaw2.csv", delimiter=",", skiprows=1
     ).T
-    x, y = Proj(proj="aeqd", lon_0=120.82, lat_0=23.85, R=6371)(lon, lat)
+    # The flatfile's distances, unlike its U and T, fit a sphere of the equatorial radius.
+    x, y = Proj(proj="aeqd", lon_0=120.82, lat_0=23.85, R=6378.137)(lon, lat)
     rupture = Rupture.from_trace([trace], magnitude=7.62, rake=55, dip=33, width=40)
     result = rupdir.distances(rupture, Sites.from_xy(x, y))
     footwall = (t < 0) & (r_rup == r_jb)

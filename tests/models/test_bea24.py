@@ -107,10 +107,11 @@ def read_only(values):
     return array
 
 
-@pytest.mark.parametrize(
-    "make",
-    [list, tuple, np.int16, np.float32, read_only, lambda v: np.repeat(v, 2)[::2] * 1.0, lambda v: np.array(v, ">f8"), lambda v: np.array(v[::-1], float)[::-1],
-)
+KINDS = [list, tuple, np.int16, np.float32, read_only]
+KINDS += [lambda v: np.array(v, ">f8"), lambda v: np.array(v, object), lambda v: np.repeat(np.float64(v), 2)[::2]]
+
+
+@pytest.mark.parametrize("make", KINDS)
 def test_kinds_of_array(make):
     u, t = [20, -5, 90], [3, 14, 0]
     close(rupdir.bea24(make(u), make(t), **EXAMPLE).f_d, rupdir.reference.bea24(u, t, **EXAMPLE).f_d, 1e-12)

@@ -29,6 +29,8 @@ RuptureFile = Annotated[Path, typer.Argument(metavar="RUPTURE", help="A rupture 
 SiteFile = Annotated[Path, typer.Argument(metavar="SITES", help="A table with columns lon and lat, or x and y in km.")]
 Periods = Annotated[list[str], option("Period in seconds. Give it again, or a list as 1,3,5, for more.", "SECONDS")]
 CsvOut = Annotated[Path | None, option("Write the table here, and not to standard output.", "FILE")]
+TableOrPlotOut = Annotated[Path | None, option("A .csv for the table, or a picture as with --plot.", "FILE")]
+PlotOut = Annotated[Path | None, option("Also draw a .png, .pdf or .svg.", "FILE")]
 Workers = Annotated[int | None, option("The most cores to use; by default all.", "N")]
 ModelName = Annotated[str, option(f"auto, {', '.join(MODELS)}. auto is bea24-1 where it applies, else bea20.", "NAME")]
 Extrapolate = Annotated[bool, option("Accept input outside the model's published range.", None, "--extrapolate")]

@@ -1,13 +1,45 @@
-"""Result tables with a row for each site and period."""
+"""Result tables, and where they go."""
 
 from collections.abc import Mapping
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 import rupdir
 from rupdir.checks import Floats
+from rupdir.cli.console import PICTURES, check_output, say
+from rupdir.errors import InputError
+from rupdir.formats.output import Columns, write_csv
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Outputs:
+    """--out and --plot, for a command with a table and a figure. Without a file, the table goes to standard output."""
+
+    def __init__(self, out: Path | None, plot: Path | None, *inputs: Path) -> None:
+        check_output("--out", out, (".csv", *PICTURES), *inputs)
+        check_output("--plot", plot, PICTURES, *inputs)
+        if out and out.suffix.lower() in PICTURES:
+            if plot:
+                raise InputError("--out and --plot both name a picture; give --out a .csv")
+            out, plot = None, out
+        self.table, self.plot = out, plot
+
+    def write_table(self, columns: Columns, digits: int = 10) -> None:
+        write_csv(self.table, columns, digits)
+        if self.table:
+            say(f"wrote {self.table}")
+
+    def write_plot(self, figure: "Figure") -> None:
+        from rupdir.plots.figures import save
+
+        if self.plot:
+            save(figure, self.plot)
+            say(f"wrote {self.plot}")
 
 
 def adjustment_fields(result: rupdir.Directivity) -> dict[str, Floats]:

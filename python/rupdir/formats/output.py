@@ -56,23 +56,26 @@ def as_text(cell: str) -> str:
     return f"'{cell}" if cell.startswith(FORMULA_STARTS) and not NUMBER.fullmatch(cell) else cell
 
 
-def write_csv(path: Path | None, columns: Columns) -> None:
-    """To a file, or to standard output. Numbers have ten significant digits, and NaN is an empty cell."""
+def write_csv(path: Path | None, columns: Columns, digits: int = 10) -> None:
+    """To a file, or to standard output. NaN is an empty cell."""
     if path is None:
-        _write_rows(sys.stdout, columns)
+        _write_rows(sys.stdout, columns, digits)
         return
     with whole_file(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
-        _write_rows(file, columns)
+        _write_rows(file, columns, digits)
 
 
-def _write_rows(file: TextIO, columns: Columns) -> None:
+def _write_rows(file: TextIO, columns: Columns, digits: int) -> None:
     writer = csv.writer(file, lineterminator="\n")
     writer.writerow(map(as_text, columns))
     for start in range(0, len(next(iter(columns.values()))), CHUNK_ROWS):
-        writer.writerows(zip(*(_cells(column[start : start + CHUNK_ROWS]) for column in columns.values()), strict=True))
+        writer.writerows(
+            zip(*(_cells(column[start : start + CHUNK_ROWS], digits) for column in columns.values()), strict=True)
+        )
 
 
-def _cells(column: NDArray[Any] | Sequence[str]) -> list[str]:
+def _cells(column: NDArray[Any] | Sequence[str], digits: int) -> list[str]:
     if isinstance(column, np.ndarray) and column.dtype.kind in "fiu":
-        return [f"{value:.10g}" if value == value else "" for value in (column + 0).tolist()]  # + 0 turns -0 into 0
+        form = f"%.{digits}g" if column.dtype.kind == "f" else "%d"
+        return [form % value if value == value else "" for value in (column + 0).tolist()]  # + 0 turns -0 into 0
     return list(map(as_text, column))

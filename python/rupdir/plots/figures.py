@@ -5,7 +5,7 @@ from pathlib import Path
 from matplotlib import rc_context
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from rupdir.formats.output import whole_file
 
@@ -23,6 +23,9 @@ def literal(text: str, longest: int = 70) -> str:
 
 
 def plain_log_ticks(axis: Axis) -> None:
+    """0.1 and 1 for 10^-1 and 10^0, with 2 and 5 between where there is room."""
+    low, high = axis.get_view_interval()
+    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 400 * low else (1,)))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axis.set_minor_formatter(NullFormatter())
 
