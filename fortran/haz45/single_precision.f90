@@ -37,14 +37,23 @@ contains
     if (.not. all_between([real(period, dp)], -1.0_dp, 1000.0_dp)) status = status_bad_period
     if (variant /= 1 .and. variant /= 2) status = status_bad_option
     if (status /= status_ok) return
+    site = [as_meant(u), as_meant(t), as_meant(r_y0)]
     if (.not. bea24_reaches(m, site(2), site(3), z)) return
 
     held_period = min(max(real(period, dp), 0.01_dp), 10.0_dp)
-    call set_bea24(model, variant, centering_haz45, m, real(rake, dp), z, real(s_min, dp), real(s_max, dp), [0.0_dp], &
+    call set_bea24(model, variant, centering_haz45, m, real(rake, dp), z, as_meant(s_min), as_meant(s_max), [0.0_dp], &
                    [1.0_dp], 1)
     call bea24_terms(model, 1, site(1:1), site(2:2), site(3:3), term)
     f_d = real(bea24_amplitude(variant, m, held_period) * term(1, 1))
     signed_phi = -real(bea24_reduction(variant, held_period))
   end subroutine bea24_single
+
+  !> In single precision 0.7 is a little less than 0.7, which would cost the sum its seventh point.
+  pure real(dp) function as_meant(length)
+    real, intent(in) :: length
+
+    as_meant = anint(10 * real(length, dp)) / 10
+    if (abs(as_meant - length) > spacing(length)) as_meant = length
+  end function as_meant
 
 end module rupdir_single_precision

@@ -38,6 +38,8 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
+    if name in ("haz45", "simulation", "verify"):
+        return import_module(f"rupdir.{name}")
     if name in _LAZY:
         return getattr(import_module(_LAZY[name]), name)
     raise AttributeError(f"module 'rupdir' has no attribute {name!r}")

@@ -28,7 +28,13 @@ def write_case(folder, case, version, flag, *, chaos=0, run=None, source=None):
 def run_haz(executable, folder, answers="0\n0\nrun.txt\n", **environment):
     """What HAZ printed."""
     done = subprocess.run(
-        [executable], input=answers, cwd=folder, env=os.environ | environment, capture_output=True, text=True, check=False
+        [executable],
+        input=answers,
+        cwd=folder,
+        env=os.environ | environment,
+        capture_output=True,
+        text=True,
+        check=False,
     )
     assert "Normal termination" in done.stdout, done.stdout[-1000:] + done.stderr
     return done.stdout

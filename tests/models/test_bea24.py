@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import rupdir
-from helpers import AUTHORS, DATA, close, column, pick, reals, rows_of, seeds
+from helpers import AUTHORS, close, column, pick, reals, rows_of, seeds
 from rupdir import InputError
 
 ROWS = rows_of((AUTHORS / "bea24.csv").read_text())
@@ -47,7 +47,7 @@ def test_authors_matlab_inside_a_batch_of_100000():
 
 @both
 def test_haz45_centering_matches_the_authors_fortran(bea24):
-    rows = [row for row in rows_of((DATA / "bea24_authors_fortran.csv").read_text()) if np.isfinite(row["f_d"])]
+    rows = [row for row in rows_of((AUTHORS / "bea24_authors_fortran.csv").read_text()) if np.isfinite(row["f_d"])]
     errors = [abs(bea24(row["u"], row["t"], **arguments(row), centering="haz45").f_d - row["f_d"]) for row in rows]
     assert np.mean(np.array(errors) <= 3e-7) >= 0.9
     assert max(errors) <= 2.1e-3

@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 import rupdir
-from rupdir.cli import haz45, info, maps, sites
+from rupdir.cli import haz45, info, maps, sites, verify
 from rupdir.cli.console import reported
 
 app = typer.Typer(
@@ -24,6 +24,7 @@ app = typer.Typer(
 app.command("map")(reported(maps.draw_map))
 app.command("sites")(reported(sites.tabulate))
 app.command("info")(reported(info.describe))
+app.command("verify")(reported(verify.verify))
 app.add_typer(haz45.app, name="haz45")
 
 

@@ -45,6 +45,23 @@ class Layout:
         return min(splits, key=lambda split: (bool(split[1]), -len(split[0]), len(split[1])))
 
 
+class _BorrowedText(io.TextIOWrapper):
+    def close(self) -> None:
+        """Leave the stream open, for its owner to read again."""
+
+
+def table_of(columns: Mapping[str, Iterable[object]], layout: Layout) -> Table:
+    """Columns in memory, such as a dict of arrays or a DataFrame, as if they had been read from a file."""
+    path, names = Path("the table"), [str(name) for name in columns]
+    cells = [["" if cell is None else str(cell) for cell in columns[name]] for name in columns]
+    if len({len(column) for column in cells}) != 1 or not cells[0]:
+        raise InputError("the table must have rows, and the same number in each column")
+    if missing := layout.closest_need(layout.recognise(names))[1]:
+        raise InputError(f"the table has no column for {', '.join(missing)}")
+    rows = [(number, list(row)) for number, row in enumerate(zip(*cells, strict=True), 1)]
+    return Table(path, names, _known(path, 0, names, layout), "cell").with_rows(rows)
+
+
 def read_table(path: Path, layout: Layout, encoding: str | None = None) -> Table:
     with text.open_binary(path, MAX_BYTES) as stream:
         return Table.joined(read_chunks(stream, path, layout, encoding))
@@ -84,7 +101,7 @@ def _from_text(stream: BinaryIO, path: Path, layout: Layout, encoding: str | Non
         raise InputError(f"{path}: the table has more than {MAX_ROWS:,} rows, which is the limit")
     encoding = text.find_encoding(stream, path, encoding, names_matter=True)
     stream.seek(0)
-    file = io.TextIOWrapper(stream, encoding)
+    file = _BorrowedText(stream, encoding)
     head = [line.lstrip("\ufeff") for line in islice(iter(lambda: file.readline(text.MEGABYTE), ""), HEADER_WITHIN)]
     if any(len(line) >= text.MEGABYTE for line in head):
         raise InputError(f"{path}: a line is longer than the limit of 1 MB")

@@ -105,7 +105,7 @@ def _curves(content: str) -> Iterator[HazardCurve]:
             period, rows = _number(words[-1], where), {}
         elif words == ["nAmp"]:
             count = int(_number(label, where))
-        elif label == "AMP:" or label in ROWS:
+        elif label == "AMP:" or ROWS.get(label) == "rates" or (label in ROWS and "rates" in rows):
             if len(words) != count + 3:
                 raise InputError(f"{where} has {len(words) - 3} values, but the curve has {count} levels")
             values = np.array([_number(word, where, label == "AMP:" or ROWS[label] == "rates") for word in words[3:]])

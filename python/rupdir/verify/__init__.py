@@ -1,0 +1,8 @@
+"""Checking this installation, or another code's results, against the reference. See docs/verification.md."""
+
+from rupdir.verify.cases import cases
+from rupdir.verify.checking import check
+from rupdir.verify.installation import Installation, check_installation
+from rupdir.verify.verdict import Tolerances, Verdict
+
+__all__ = ["Installation", "Tolerances", "Verdict", "cases", "check", "check_installation"]

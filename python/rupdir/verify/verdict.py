@@ -1,0 +1,136 @@
+"""The outcome of checking a table."""
+
+import math
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from rupdir import checks
+from rupdir._native import version
+from rupdir.checks import Floats
+
+
+@dataclass(frozen=True)
+class Tolerances:
+    """The defaults admit single precision, and a period snapped to the authors' grid of 1,000."""
+
+    f_d: float = 0.004
+    phi_reduction: float = 0.001
+    km: float = 0.005
+
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            checks.number(f"the tolerance of {name}", value, 0, 1)
+
+    def of(self, result: str) -> float:
+        return float(getattr(self, result, self.km))
+
+
+@dataclass(frozen=True)
+class Finding:
+    model: str
+    name: str
+    text: str
+    rows: int  # that it accounts for; a row may need two explanations
+
+
+@dataclass(frozen=True)
+class WorstRow:
+    line: int
+    model: str
+    case: str
+    result: str
+    given: float
+    expected: float
+    inputs: dict[str, float | str]
+
+
+@dataclass(frozen=True, eq=False)
+class Residuals:
+    """Given less expected, on a sample of rows, for plots."""
+
+    model: str
+    result: str
+    expected: Floats
+    residual: Floats
+    period: Floats | None
+
+
+@dataclass(eq=False)
+class Verdict:
+    """True if every row that could be checked agrees. Printing it gives the diagnosis."""
+
+    source: str
+    sha256: str | None
+    tolerances: Tolerances
+    centering: str
+    rows_checked: dict[str, int] = field(default_factory=dict)  # by model
+    rows_differing: int = 0
+    rows_not_checked: dict[str, int] = field(default_factory=dict)  # by reason
+    largest_differences: dict[str, float] = field(default_factory=dict)
+    findings: list[Finding] = field(default_factory=list)
+    rows_diagnosed: int = 0  # fewer than differ, in a large table
+    rows_unexplained: int = 0
+    unexplained_lines: list[int] = field(default_factory=list)  # the first few
+    notes: list[str] = field(default_factory=list)
+    worst: list[WorstRow] = field(default_factory=list)
+    residuals: list[Residuals] = field(default_factory=list)
+
+    @property
+    def passed(self) -> bool:
+        return self.rows_differing == 0 and bool(self.rows_checked)
+
+    def __bool__(self) -> bool:
+        return self.passed
+
+    @property
+    def headline(self) -> str:
+        total, skipped = sum(self.rows_checked.values()), sum(self.rows_not_checked.values())
+        outcome = f"PASSED: {total:,} of {total:,} rows agree with"
+        if not self.passed:
+            outcome = f"FAILED: {self.rows_differing:,} of {total:,} rows differ from"
+        return f"{outcome} the reference" + f"; {skipped:,} more were not checked" * bool(skipped)
+
+    def diagnosis(self) -> list[tuple[int, str]]:
+        """Counts of rows, and what accounts for them."""
+        if self.passed:
+            return []
+        lines = ", ".join(map(str, self.unexplained_lines)) + ", ..." * (
+            self.rows_unexplained > len(self.unexplained_lines)
+        )
+        left = (
+            f"unexplained (line{'s' * (self.rows_unexplained > 1)} {lines})" if self.rows_unexplained else "left over"
+        )
+        return [*((item.rows, f"{item.model}: {item.text}") for item in self.findings), (self.rows_unexplained, left)]
+
+    def __str__(self) -> str:
+        limits = [
+            f"{name} {value:.2g} (tolerance {self.tolerances.of(name):g})"
+            for name, value in self.largest_differences.items()
+        ]
+        lines = [
+            self.headline,
+            f"Checked: {', '.join(f'{count:,} rows of {model}' for model, count in self.rows_checked.items())}",
+            *(f"Not checked: {count:,} rows, {reason}" for reason, count in self.rows_not_checked.items()),
+            f"Largest differences: {', '.join(limits)}",
+            *self.notes,
+        ]
+        if not self.passed:
+            lines += ["", "Rows that differ, by cause (a row can have two):"]
+            lines += [f"{count:>10,}  {text}" for count, text in self.diagnosis()]
+            lines += ["", "Worst rows:"]
+            lines += [
+                f"  line {r.line}: {r.result} is {r.given:.6g}, expected {r.expected:.6g}" for r in self.worst[:5]
+            ]
+        return "\n".join(lines)
+
+    __repr__ = __str__  # so that a failed `assert check(...)` shows the diagnosis
+
+    def as_dict(self) -> dict[str, Any]:
+        """For JSON, with None for NaN."""
+
+        def plain(items: list[tuple[str, Any]]) -> dict[str, Any]:
+            return {
+                key: None if isinstance(v, float) and math.isnan(v) else v for key, v in items if key != "residuals"
+            }
+
+        return {"passed": self.passed, "rupdir": version} | asdict(self, dict_factory=plain)
