@@ -11,12 +11,14 @@ subroutine rupdir_flag(flag)
 end subroutine rupdir_flag
 
 !> HAZ's GC2 routine has the site's U and T, which it does not pass out.
-subroutine rupdir_site(u, t)
+subroutine rupdir_site(u, t, n, x, y, below_x, below_y)
   use rupdir_haz_passes, only: note_site
+  use rupdir_haz_site, only: locate_site
   implicit none
-  real, intent(in) :: u, t
+  integer, intent(in) :: n
+  real, intent(in) :: u, t, x(n), y(n), below_x, below_y
 
-  call note_site(u, t)
+  call note_site(locate_site(u, t, x, y, [below_x, below_y]))
 end subroutine rupdir_site
 
 !> Before the hypocenter loop: for rupdir's flags, turn HAZ's own models off and set the number of passes.

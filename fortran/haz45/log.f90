@@ -10,7 +10,8 @@ module rupdir_haz_log
   private
   public :: start_log, log_line, log_flag, log_fault, log_period, fail
 
-  integer, parameter, public :: no_trace = 1, other_mechanism = 2, below_range = 3, above_range = 4, no_sigma_left = 5
+  integer, parameter, public :: no_trace = 1, other_mechanism = 2, below_range = 3, above_range = 4, &
+                                no_sigma_left = 5, no_coordinates = 6
   integer, parameter :: haz_log_unit = 18
 
   logical :: flag_logged(40:50)
@@ -71,6 +72,8 @@ contains
       what = "magnitudes below " // merge("5", "6", flag == bea20_flag) // " are left unadjusted"
     case (above_range)
       what = "magnitudes above 8 are left unadjusted"
+    case (no_coordinates)
+      what = "HAZ's own GC2 gave NaN, so rupdir computed U and T"
     case default
       what = "the reduction exceeds sigma, which HAZ then sets to 0.1"
     end select

@@ -9,7 +9,8 @@ module rupdir_haz_passes
   use rupdir_haz_flags, only: bea20_flag, family_of, greatest_magnitude, greatest_period, least_magnitude, &
                               least_period, n_families
   use rupdir_haz_log, only: above_range, below_range, fail, log_fault, log_flag, log_line, log_period, no_sigma_left, &
-                            no_trace, other_mechanism, start_log
+                            no_coordinates, no_trace, other_mechanism, start_log
+  use rupdir_haz_site, only: haz_site
   use rupdir_haz_terms, only: haz_rupture, hypocenter_terms, evaluate_terms, period_factors, is_strike_slip
   use rupdir_haz_trace, only: start_trace, write_trace
   use rupdir_vector_math, only: all_between
@@ -30,7 +31,7 @@ module rupdir_haz_passes
 
   type(family_state) :: families(n_families)
   logical :: run_under_way = .true., all_hypocenters = .false.
-  real(dp) :: site_u = 0, site_t = 0
+  type(haz_site) :: site
 
   ! The present plan: the family, or 0 for no adjustment; the points in its rule, or 0 for every hypocenter.
   integer, public, protected :: planned_family = 0
@@ -56,11 +57,10 @@ contains
   end subroutine announce_flag
 
   !> HAZ has moved on to another rupture, and these are the site's GC2 coordinates.
-  subroutine note_site(u, t)
-    real, intent(in) :: u, t
+  subroutine note_site(located)
+    type(haz_site), intent(in) :: located
 
-    site_u = u
-    site_t = t
+    site = located
     families%current = .false.
   end subroutine note_site
 
@@ -86,8 +86,8 @@ contains
       call log_fault(flag, fault, name, no_trace)
       return
     end if
-    rupture = haz_rupture(magnitude=magnitude, length=length, width=width, dip=dip, ztor=ztor, u=site_u, t=site_t, &
-                          r_y0=r_y0, rake=90 * mechanism)
+    rupture = haz_rupture(magnitude=magnitude, length=length, width=width, dip=dip, ztor=ztor, u=site%u, t=site%t, &
+                          r_y0=merge(site%r_y0, real(r_y0, dp), site%recomputed), rake=90 * mechanism)
     if (flag /= bea20_flag .and. .not. is_strike_slip(rupture)) then
       call log_fault(flag, fault, name, other_mechanism)
       return
@@ -96,6 +96,7 @@ contains
       return
     end if
 
+    if (site%recomputed) call log_fault(flag, fault, name, no_coordinates)
     associate (family => families(family_of(flag)))
       call bring_up_to_date(family, flag, rupture, real(period, dp), name)
       if (.not. family%terms%reached) return

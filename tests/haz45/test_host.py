@@ -91,7 +91,15 @@ def random_ruptures(count, mechanisms=(0,)):
         site = {"u": random.uniform(-40, length + 40), "t": random.uniform(-30, 30)}
         shape = {"length": length, "ztor": random.choice([0, 3.3]), "dip": random.choice([90, 50])}
         ruptures.append({"magnitude": magnitude, "mechanism": random.choice(mechanisms), **site, **shape})
-    return [*ruptures, {"u": 30, "t": 0}, {"u": 0, "t": 0}, {"length": 0.01}, {"t": 200}, {"ztor": 25}]
+    return [
+        *ruptures,
+        {"u": 30, "t": 0},
+        {"u": 0, "t": 0},
+        {"u": 95, "t": 0},
+        {"length": 0.01},
+        {"t": 200},
+        {"ztor": 25},
+    ]
 
 
 @pytest.mark.parametrize("flag", [*range(40, 48), 50])

@@ -66,7 +66,7 @@ def test_it_only_adds_lines_twice_is_once_and_unpatch_restores_every_byte(tree, 
 
 def test_the_commands(tree):
     stock = contents(tree)
-    assert "+      call rupdir_site (Global_U, Global_T)" in run("haz45", "patch", tree, "--dry-run").stdout
+    assert "+      call rupdir_site (Global_U, Global_T," in run("haz45", "patch", tree, "--dry-run").stdout
     assert contents(tree) == stock
     assert "-fallow-argument-mismatch" in run("haz45", "patch", tree).stderr
     assert re.search(r"HAZ 45.2 in .*: patched \(rupdir", run("haz45", "status", tree).stdout)

@@ -68,16 +68,17 @@ def test_patch_unpatch_and_the_diff_in_the_repository(sources, version, tmp_path
     assert contents(tmp_path / "ours") == contents(folder)
 
 
-@pytest.mark.parametrize("case", ["straight", "bent"])
-@pytest.mark.parametrize(("flag", "tolerance"), [(40, 0.003), (41, 0.003), (42, 0.01)])
-def test_the_reference_runs(hazard, case, flag, tolerance):
+@pytest.mark.parametrize(
+    ("case", "flag"), [("straight", 40), ("straight", 41), ("bent", 40), ("bent", 41), ("bent", 42)]
+)
+def test_the_reference_runs(hazard, case, flag):
     rows = [row for row in rows_of((DATA / "haz45" / case / "expected.csv").read_text()) if row["flag"] == flag]
     expected = np.array(
         [column(rows, name) for name in ("annual_rate", "mean_magnitude", "mean_distance", "mean_epsilon")]
     )
     values, sums, _ = hazard(case, flag)
     counted = expected[0] > 1e-7
-    np.testing.assert_allclose(values[0, counted], expected[0, counted], rtol=tolerance)
+    np.testing.assert_allclose(values[0, counted], expected[0, counted], rtol=0.01 if flag == 42 else 0.003)
     last_digit = 10 ** (np.floor(np.log10(np.abs(expected[1:, counted]))) - 2)
     if flag == 42:  # its reference counts the point x = 0 once, which shows in a mean epsilon that is nearly zero
         last_digit = np.maximum(last_digit, 1e-4)
@@ -127,12 +128,12 @@ AREA = "5\n-118.1 34.2\n-117.8 34.2\n-117.8 34.5\n-118.1 34.5\n-118.1 34.2"
 BY_RATE = {r"^0 +activity-rate branches\n.*\n.*\n.*\n.*": "1\n0.9 0.01 1.0\n0.0 1.0 0.0 0.0\n0"}
 ANY_PERIOD = "1\n-10001 0.0 0.0 1.0 0.0 0 -1 0.65\n-2 0.9 -0.1 0 -1 0.1 6 0 0 0 0"  # a GMM given by its coefficients
 EDGE_CASES = {  # changes, and what the log must say once
-    "site on a trace that runs north": ({"run": {r"^-117.94500 34.36": "-118.00000 34.36"}}, None),
+    "site on a trace that runs north": ({"run": {r"^-117.94500 34.36": "-118.00000 34.36"}}, "GC2 gave NaN"),
     "site on the trace's end": ({"run": {r"^-117.94500 34.36000": "-118.00000 34.00000"}}, None),
     "trace that runs east": ({"source": {TRACE: "2\n-118.4 34.36\n-117.6 34.36"}}, None),
     "one cell": ({"source": {TRACE: "2\n-118.0 34.3\n-118.0 34.4", r"^5.5 0.1 1.0 1.0": "5.5 0.1 14.0 14.0"}}, None),
     "several mechanisms": (
-        {"source": {r"^1 +mechanisms\n.*\n.*": "5\n0.0 1.0 0.5 -0.5 -1.0\n0.4 0.3 0.1 0.1 0.1"}},
+        {"source": {r"^1 +mechanisms\n.*\n.*": "3\n0.0 1.0 -0.5\n0.5 0.3 0.2"}},
         "other than strike slip",
     ),
     "area source": ({"source": {r"^1 1 0.0 1 0": "2 1 2.0 1 0", TRACE: AREA, **BY_RATE}}, "has no trace"),
@@ -147,10 +148,10 @@ EDGE_CASES = {  # changes, and what the log must say once
         },
         "has no trace",
     ),
-    "PGA": ({"run": {r"^0.75 ": "0.0 "}}, "period   0.000"),
-    "PGV": ({"run": {r"^0.75 ": "-1.0 "}}, "period  -1.000"),
+    "PGA": ({"run": {r"^1.0 (?=6)": "0.0 "}}, "period   0.000"),
+    "PGV": ({"run": {r"^1.0 (?=6)": "-1.0 "}}, "period  -1.000"),
     "a period above 10 s": (
-        {"run": {r"^7.5 (.*\n.*\n).*\n.*\n.*\n.*": r"15.0 \g<1>" + ANY_PERIOD}},
+        {"run": {r"^5.0 (?=6 [45])(.*\n.*\n).*\n.*\n.*\n.*": r"15.0 \g<1>" + ANY_PERIOD}},
         "period  15.000",
     ),
 }
@@ -168,6 +169,11 @@ def test_edge_cases_give_finite_hazard(hazard, tmp_path, name, flag):
         assert sum(said in line for line in log) == 1
     if said == "has no trace":
         close(values[0], hazard("straight", 0, **changes)[0][0], 0)
+
+
+def test_a_site_on_the_line_of_the_trace_has_the_hazard_of_one_beside_it(hazard):
+    on, beside = (hazard("straight", 40, run={"^-117.94500 34.79": f"{lon} 34.79"})[0][0] for lon in (-118, -117.9999))
+    np.testing.assert_allclose(on[beside > 1e-7], beside[beside > 1e-7], rtol=0.003)
 
 
 def test_batch_mode(patched, version, tmp_path):

@@ -84,9 +84,10 @@ SITE = Addition(
     "GC2.f",
     _gc2,
     """
-      call rupdir_site (Global_U, Global_T)
+      call rupdir_site (Global_U, Global_T, n3, rup_x, rup_y,
+     1  rup_xb(1), rup_yb(1))
 """,
-    "global_t",
+    "global_t n3 rup_x rup_y rup_xb rup_yb",
 )
 PLAN = Addition(
     "plan",

@@ -37,7 +37,7 @@ SITES: dict[str, Case] = {
     **{f"period of {period:g} s": {"period": period} for period in (0.01, 0.35, 0.6, 1, 1.75, 3, 6, 7.5, 10)},
 }
 SMALL: Case = {"u": 9.03, "s_min": -4.03, "s_max": 8.54, "period": 2}
-BEA24_CASES = SITES | {
+BEA24_CASES: dict[str, Case] = SITES | {
     "least magnitude": SMALL | {"magnitude": 6},
     "R_max below 80 km, inside": SMALL | {"magnitude": 6.25, "t": 60.03},
     "R_max below 80 km, outside": SMALL | {"magnitude": 6.25, "t": 66.03},
@@ -58,7 +58,7 @@ THRUST: Case = {
     "t_bot": 24.2487,
     "d_bot": 14,
 }
-BEA20_CASES = {f"strike slip, {name}": case for name, case in SITES.items()} | {
+BEA20_CASES: dict[str, Case] = {f"strike slip, {name}": case for name, case in SITES.items()} | {
     "strike slip, shallow hypocenter: the floor on D": {"d_hyp": 1, "u": 1},
     "strike slip, least magnitude": SMALL | {"magnitude": 5},
     **{f"reverse, site at T = {t}": THRUST | {"t": t} for t in (-59.9, -25, 0, 6, 24.2487, 40, 60.1)},
