@@ -25,15 +25,46 @@ __version__ = _native.version
 _LAZY = {
     "read_rupture": "rupdir.geometry.reading",
     "read_sites": "rupdir.geometry.reading",
+    "Spectrum": "rupdir.analysis.spectra",
+    "apply_directivity": "rupdir.analysis.spectra",
+    "spectrum": "rupdir.analysis.spectra",
+    "Neutrality": "rupdir.analysis.neutrality",
+    "neutrality": "rupdir.analysis.neutrality",
 }
 
 if TYPE_CHECKING:
+    from rupdir.analysis.neutrality import Neutrality, neutrality
+    from rupdir.analysis.spectra import Spectrum, apply_directivity, spectrum
     from rupdir.geometry.reading import read_rupture, read_sites
 
 __all__ = [
-    "GC2", "Bea20", "Bea24", "Directivity", "Distances", "Hypocenters", "InputError", "Notice", "Rupture", "Sites",
-    "bea20", "bea24", "directivity", "distances", "example_rupture", "gc2", "grid_around", "model_parts", "racetrack",
-    "read_rupture", "read_sites", "reference",
+    "GC2",
+    "Bea20",
+    "Bea24",
+    "Directivity",
+    "Distances",
+    "Hypocenters",
+    "InputError",
+    "Neutrality",
+    "Notice",
+    "Rupture",
+    "Sites",
+    "Spectrum",
+    "apply_directivity",
+    "bea20",
+    "bea24",
+    "directivity",
+    "distances",
+    "example_rupture",
+    "gc2",
+    "grid_around",
+    "model_parts",
+    "neutrality",
+    "racetrack",
+    "read_rupture",
+    "read_sites",
+    "reference",
+    "spectrum",
 ]  # fmt: skip
 
 

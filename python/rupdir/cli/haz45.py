@@ -103,12 +103,13 @@ def compare(
 ) -> None:
     """Uniform-hazard spectra of two runs and their ratio, as CSV and as a plot."""
     from rupdir import haz45
+    from rupdir.plots.hazard import comparison_figure
 
     outputs = Outputs(out, plot, without, with_directivity)
     years = numbers("--return-period", return_period or ["475,2475,10000"], "475,2475")
     comparison = haz45.compare(haz45.read_out3(without), haz45.read_out3(with_directivity), years)
     periods = comparison.without.periods
-    outputs.write_table(
+    outputs.write(
         {
             "return_period": np.repeat(years, len(periods)),
             "period": np.tile(periods, len(years)),
@@ -116,9 +117,6 @@ def compare(
             "with": comparison.levels_with.ravel(),
             "ratio": comparison.ratio.ravel(),
         },
+        lambda: comparison_figure(comparison),
         digits=5,
     )
-    if outputs.plot:
-        from rupdir.plots.hazard import comparison_figure
-
-        outputs.write_plot(comparison_figure(comparison))

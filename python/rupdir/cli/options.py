@@ -31,6 +31,7 @@ Periods = Annotated[list[str], option("Period in seconds. Give it again, or a li
 CsvOut = Annotated[Path | None, option("Write the table here, and not to standard output.", "FILE")]
 TableOrPlotOut = Annotated[Path | None, option("A .csv for the table, or a picture as with --plot.", "FILE")]
 PlotOut = Annotated[Path | None, option("Also draw a .png, .pdf or .svg.", "FILE")]
+Vs30 = Annotated[float | None, option("Overrides the site file's.", "M/S", "--vs30")]
 Workers = Annotated[int | None, option("The most cores to use; by default all.", "N")]
 ModelName = Annotated[str, option(f"auto, {', '.join(MODELS)}. auto is bea24-1 where it applies, else bea20.", "NAME")]
 Extrapolate = Annotated[bool, option("Accept input outside the model's published range.", None, "--extrapolate")]
@@ -76,14 +77,18 @@ class RuptureOptions:
     def directivity(
         self, rupture: rupdir.Rupture, sites: rupdir.Sites, period: ArrayLike, workers: int | None = None
     ) -> rupdir.Directivity:
+        result = rupdir.directivity(rupture, sites, period, workers=workers, **self.model_choice())
+        self.announce(result.model)
+        return result
+
+    def model_choice(self) -> dict[str, Any]:
         if self.hypocenter is not None and self.hypocenters is not None:
             notice(f"averaging over {self.hypocenters} hypocenters, in place of the one given")
-        result = rupdir.directivity(
-            rupture, sites, period, self.model, self.hypocenters, workers, extrapolate=self.extrapolate
-        )
+        return {"model": self.model, "hypocenters": self.hypocenters, "extrapolate": self.extrapolate}
+
+    def announce(self, model: str) -> None:
         if self.model == "auto":
-            notice(f"using {MODELS[result.model].title} (--model {result.model})")
-        return result
+            notice(f"using {MODELS[model].title} (--model {model})")
 
     def parts(self, rupture: rupdir.Rupture, sites: rupdir.Sites) -> dict[str, Floats]:
         if self.hypocenters is not None:

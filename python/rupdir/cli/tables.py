@@ -1,6 +1,6 @@
 """Result tables, and where they go."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 class Outputs:
     """--out and --plot, for a command with a table and a figure. Without a file, the table goes to standard output."""
 
-    def __init__(self, out: Path | None, plot: Path | None, *inputs: Path) -> None:
+    def __init__(self, out: Path | None, plot: Path | None, *inputs: Path | None) -> None:
         check_output("--out", out, (".csv", *PICTURES), *inputs)
         check_output("--plot", plot, PICTURES, *inputs)
         if out and out.suffix.lower() in PICTURES:
@@ -29,17 +29,16 @@ class Outputs:
             out, plot = None, out
         self.table, self.plot = out, plot
 
-    def write_table(self, columns: Columns, digits: int = 10) -> None:
+    def write(self, columns: Columns, draw: Callable[[], "Figure"], digits: int = 10) -> None:
+        """The picture comes first, since a closed pipe ends the command at the table."""
+        if self.plot:
+            from rupdir.plots.figures import save
+
+            save(draw(), self.plot)
+            say(f"wrote {self.plot}")
         write_csv(self.table, columns, digits)
         if self.table:
             say(f"wrote {self.table}")
-
-    def write_plot(self, figure: "Figure") -> None:
-        from rupdir.plots.figures import save
-
-        if self.plot:
-            save(figure, self.plot)
-            say(f"wrote {self.plot}")
 
 
 def adjustment_fields(result: rupdir.Directivity) -> dict[str, Floats]:

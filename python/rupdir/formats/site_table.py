@@ -27,7 +27,8 @@ COORDINATES = {
     "y": ["north_km", "northing_km", *_spellings(("y",), ("km",))],
 }
 PAIRS = (("lon", "lat"), ("x", "y"))
-SITES = Layout(COORDINATES | {"vs30": _spellings(("vs30",), ("ms", "mps", "msec"))}, PAIRS)
+SITE_TERMS = {"vs30": _spellings(("vs30",), ("ms", "mps", "msec")), "z1p0": ["z1p0_km"], "z2p5": ["z2p5_km"]}
+SITES = Layout(COORDINATES | SITE_TERMS, PAIRS)
 TRACE = Layout(COORDINATES | {"strand": ["strand_id", "strand_number"]}, PAIRS)
 
 

@@ -24,6 +24,11 @@ def is_strike_slip(rake: float) -> bool:
     return abs(rake) <= 30 or abs(rake) >= 150
 
 
+def mechanism_of(rake: float) -> str:
+    """Oblique ruptures count as reverse or normal."""
+    return "strike-slip" if is_strike_slip(rake) else "reverse" if rake > 0 else "normal"
+
+
 def check_rake(rake: float) -> float:
     return checks.number("rake", rake, -180, 180, "degrees")
 

@@ -30,7 +30,7 @@ def plain_log_ticks(axis: Axis) -> None:
     axis.set_minor_formatter(NullFormatter())
 
 
-def save(figure: Figure, path: Path) -> None:
+def save(figure: Figure, path: Path, dpi: int = 150) -> None:
     """In the format that the suffix names."""
     with whole_file(path) as scratch, rc_context({"svg.fonttype": "none", "pdf.fonttype": 42}):
-        figure.savefig(scratch, format=path.suffix[1:].lower(), dpi=150, bbox_inches="tight", pad_inches=0.15)
+        figure.savefig(scratch, format=path.suffix[1:].lower(), dpi=dpi, bbox_inches="tight", pad_inches=0.15)

@@ -1,0 +1,91 @@
+"""rupdir neutrality"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated
+
+import numpy as np
+import typer
+
+import rupdir
+from rupdir.cli.options import PlotOut, RuptureOptions, TableOrPlotOut, Workers, option, takes_rupture_options
+from rupdir.cli.tables import Outputs
+from rupdir.errors import InputError, blame
+
+COLUMNS = (
+    "r_min",
+    "r_max",
+    "count",
+    "mean",
+    "mean_low",
+    "mean_high",
+    "std",
+    "std_low",
+    "std_high",
+    "grid_mean",
+    "grid_std",
+)
+OVERRIDES = {"magnitude": ["mag"], "rake": [], "lon": [], "lat": [], "depth": []}
+
+Event = tuple[RuptureOptions, Path, Path]
+
+
+@takes_rupture_options
+def stations(
+    options: RuptureOptions,
+    period: Annotated[float, option("Period in seconds.", "SECONDS")],
+    files: Annotated[
+        list[Path] | None, typer.Argument(metavar="[RUPTURE SITES]...", help="Each rupture, followed by its stations.")
+    ] = None,
+    events: Annotated[
+        Path | None,
+        option(
+            "In their place, a table with columns rupture and sites, and any of magnitude, rake, lon, lat, depth.",
+            "FILE",
+        ),
+    ] = None,
+    spacing: Annotated[float, option("Of the grid that the stations are compared with.", "KM")] = 0.5,
+    out: TableOrPlotOut = None,
+    plot: PlotOut = None,
+    workers: Workers = None,
+) -> None:
+    """Statistics of f_D at recording stations, by distance, against those of a dense grid."""
+    from rupdir.plots.neutrality import neutrality_figure
+
+    if bool(files) == bool(events) or len(files or []) % 2:
+        raise InputError("give each rupture file followed by its station file, or else --events")
+    listed = list(_from_table(events, options)) if events else _from_pairs(files or [], options)
+    if len(listed) > 1 and (options.magnitude, options.hypocenter) != (None, None):
+        raise InputError("--magnitude and --hypocenter would apply to every rupture; give them in an --events table")
+    outputs = Outputs(out, plot, events, *(path for _, *paths in listed for path in paths))
+    pairs = [_read(*event) for event in listed]
+    result = rupdir.neutrality(pairs, period, spacing=spacing, workers=workers, **options.model_choice())
+    for model in result.models:
+        options.announce(model)
+    outputs.write({name: getattr(result, name) for name in COLUMNS}, lambda: neutrality_figure(result), digits=6)
+
+
+def _read(options: RuptureOptions, rupture_file: Path, site_file: Path) -> tuple[rupdir.Rupture, rupdir.Sites]:
+    rupture, sites = options.read(rupture_file), rupdir.read_sites(site_file, encoding=options.encoding)
+    with blame(rupture_file):  # so that among many, the one that a model refuses is named
+        rupdir.directivity(rupture, sites, 1.0, **options.model_choice())
+    return rupture, sites
+
+
+def _from_pairs(files: list[Path], options: RuptureOptions) -> list[Event]:
+    return [(options, rupture, sites) for rupture, sites in zip(files[::2], files[1::2], strict=True)]
+
+
+def _from_table(path: Path, options: RuptureOptions) -> Iterator[Event]:
+    from rupdir.formats.table import Layout, read_table
+
+    table = read_table(
+        path, Layout({"rupture": [], "sites": ["stations"], **OVERRIDES}, [("rupture", "sites")]), options.encoding
+    )
+    given = [table.numbers(n, empty=np.nan) if n in table.known else np.full(len(table), np.nan) for n in OVERRIDES]
+    for row, (magnitude, rake, *point) in enumerate(np.transpose(given).tolist()):
+        own = options if np.isnan(magnitude) else replace(options, magnitude=magnitude)
+        own = own if np.isnan(rake) else replace(own, rake=rake)
+        own = own if np.isnan(point).all() else replace(own, hypocenter=",".join(map(repr, point)))
+        yield own, path.parent / table.cells("rupture")[row], path.parent / table.cells("sites")[row]

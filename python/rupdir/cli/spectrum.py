@@ -1,0 +1,76 @@
+"""rupdir spectrum"""
+
+from typing import Annotated
+
+import rupdir
+from rupdir.cli.options import (
+    PlotOut,
+    RuptureFile,
+    RuptureOptions,
+    SiteFile,
+    TableOrPlotOut,
+    Vs30,
+    Workers,
+    numbers,
+    option,
+    takes_rupture_options,
+)
+from rupdir.cli.tables import Outputs, adjustment_fields, site_rows
+from rupdir.errors import InputError
+
+LEVELS = ("median", "sigma", "median_directivity", "sigma_directivity", "sa", "sa_directivity")
+
+
+@takes_rupture_options
+def spectra(
+    options: RuptureOptions,
+    rupture_file: RuptureFile,
+    site_file: SiteFile,
+    period: Annotated[list[str] | None, option("One or a list; by default 21 from 0.01 to 10 s.", "SECONDS")] = None,
+    vs30: Vs30 = None,
+    gmm: Annotated[str, option("ASK14, BSSA14, CB14, their mean, or weights as ASK14=0.6,CB14=0.4.", "NAME")] = "mean",
+    fractile: Annotated[float, option("Of the columns sa and sa_directivity.", "P")] = 0.84,
+    out: TableOrPlotOut = None,
+    plot: PlotOut = None,
+    workers: Workers = None,
+) -> None:
+    """Response spectra (RotD50, g) with and without directivity, as CSV and as a plot."""
+    from rupdir.analysis.gmms import PERIODS
+    from rupdir.plots.spectra import spectrum_figure
+
+    outputs = Outputs(out, plot, rupture_file, site_file)
+    rupture, sites = options.read(rupture_file), rupdir.read_sites(site_file, encoding=options.encoding)
+    periods = numbers("--period", period) if period else PERIODS
+    result = rupdir.spectrum(
+        rupture,
+        sites,
+        periods,
+        vs30=vs30,
+        gmm=_weights(gmm),
+        fractile=fractile,
+        workers=workers,
+        **options.model_choice(),
+    )
+    options.announce(result.directivity.model)
+    fields = {"r_rup": result.r_rup, **({} if vs30 is None else {"vs30": result.vs30})}
+    fields |= adjustment_fields(result.directivity) | {name: getattr(result, name) for name in LEVELS}
+    outputs.write(site_rows(sites, result.directivity, fields), lambda: spectrum_figure(rupture, result, _names(sites)))
+
+
+def _weights(text: str) -> str | dict[str, float]:
+    if "=" not in text and "," not in text:
+        return text
+    items = [item.strip().partition("=") for item in text.split(",")]
+    weights = {name: numbers("--gmm", [w], "ASK14=0.6,CB14=0.4")[0] if w else 1 / len(items) for name, _, w in items}
+    if len(weights) < len(items):
+        raise InputError(f"--gmm {text} names a GMM twice")
+    return weights
+
+
+def _names(sites: rupdir.Sites) -> list[str]:
+    """From a column that looks like names, or else the coordinates."""
+    columns = sites.columns
+    named = next(
+        (cells for key in ("name", "id", "station") for title, cells in columns.items() if key in title.lower()), None
+    )
+    return named or [f"{east:g}, {north:g}" for east, north in zip(sites.east, sites.north, strict=True)]
