@@ -12,9 +12,11 @@ kernel_sources = files(
   'bea24.f90',
   'bea20.f90',
   'sc08.f90',
+  'filtered_noise.f90',
+  'rotd.f90',
   'haz45/single_precision.f90',
 )
-binding_sources = files('bindings/geometry.f90', 'bindings/models.f90')
+binding_sources = files('bindings/geometry.f90', 'bindings/models.f90', 'bindings/waveforms.f90')
 binding_support = files('bindings/next_share.c', 'bindings/shared_sweep.f90')
 
 if not get_option('python')

@@ -49,6 +49,21 @@ subroutine closest_points(n_panels, panels, n, x, y, depth, distance, closest, p
   end do
 end subroutine closest_points
 
+! Site i, at the ground surface, against panel i alone.
+subroutine closest_on_each(n, panels, x, y, distance, closest)
+  use, intrinsic :: iso_c_binding, only: c_double
+  use rupdir_closest_point, only: closest_point
+  implicit none
+  integer, intent(in) :: n
+  real(c_double), intent(in) :: panels(3, 4, n), x(n), y(n)
+  real(c_double), intent(out) :: distance(n), closest(3, n)
+  integer :: i, panel(1)
+
+  do i = 1, n
+    call closest_point(panels, [i], 1, [x(i), y(i), 0.0_c_double], distance(i), closest(1, i), panel)
+  end do
+end subroutine closest_on_each
+
 subroutine hypocenter_cumulative(distribution, n, x, probability)
   use, intrinsic :: iso_c_binding, only: c_double
   use rupdir_hypocenters, only: cumulative

@@ -13,6 +13,7 @@ from rupdir.errors import InputError
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.intp]
+Mask = NDArray[np.bool_]
 T = TypeVar("T")
 
 MAX_COORDINATE = 1e6  # km; max_coordinate in kinds.f90

@@ -44,13 +44,13 @@ def shipped(tmp_path):
 def test_the_installation(tmp_path):
     outcome = json.loads(run("verify", "--json", "--report", tmp_path / "self.html").stdout)
     assert outcome["passed"]
-    assert {check["model"] for check in outcome["checks"]} == {"GC2", "Bea24", "Bea20", "SC08", "HAZ45"}
+    assert {check["model"] for check in outcome["checks"]} == {"GC2", "Bea24", "Bea20", "SC08", "HAZ45", "Waves"}
     assert "PASSED" in (tmp_path / "self.html").read_text()
 
 
 def test_a_broken_kernel_fails_the_installation(monkeypatch):
     monkeypatch.setattr(kernels, "haz45_bea24", lambda *arguments: (np.nan, 0.0, 0))
-    assert "FAILED: 14 of 16" in run("verify", status=1).stdout
+    assert "FAILED: 16 of 18" in run("verify", status=1).stdout
 
 
 @pytest.mark.parametrize(("name", "count"), [("bea24.csv", "1,199"), ("bea20.csv", "590"), ("sc08.csv", "600")])

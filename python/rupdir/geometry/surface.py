@@ -26,6 +26,12 @@ def closest_points(panels: Floats, x: Floats, y: Floats, depth: Floats) -> tuple
     return distance, closest, panel.astype(np.intp) - 1
 
 
+def closest_on_each(panels: Floats, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+    """The distance from site i to panel i, and the closest point."""
+    distance, closest = kernels.closest_on_each(panels.T, x, y)
+    return distance, closest.T
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Surface:
     """Strands in km, in order along strike, with the rupture dipping to their right."""

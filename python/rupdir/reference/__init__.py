@@ -7,5 +7,6 @@ from rupdir.reference.bea20 import bea20
 from rupdir.reference.bea24 import bea24
 from rupdir.reference.gc2 import gc2
 from rupdir.reference.sc08 import sc08
+from rupdir.reference.waveforms import filtered_noise, rotd_peak, rotd_spectrum
 
-__all__ = ["bea20", "bea24", "gc2", "sc08"]
+__all__ = ["bea20", "bea24", "filtered_noise", "gc2", "rotd_peak", "rotd_spectrum", "sc08"]

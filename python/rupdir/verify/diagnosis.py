@@ -5,9 +5,9 @@ from itertools import combinations
 
 import numpy as np
 
-from rupdir.checks import Floats
+from rupdir.checks import Floats, Mask
 from rupdir.verify.explanations import EXPLANATIONS, NAN_TEXT, Explanation
-from rupdir.verify.families import Family, Mask, Rows
+from rupdir.verify.families import Family, Rows
 from rupdir.verify.verdict import Finding, Tolerances
 
 MOST_AT_ONCE = 4

@@ -9,14 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rupdir import checks, reference
-from rupdir.checks import Floats
+from rupdir.checks import Floats, Mask
 from rupdir.reference.bea20 import b as bea20_b
 from rupdir.reference.bea20 import e1 as bea20_e1
 from rupdir.reference.bea24 import adjustment, largest_distance
 from rupdir.reference.bea24 import e1 as bea24_e1
 
 Rows = dict[str, NDArray[Any]]  # columns of one length
-Mask = NDArray[np.bool_]
 
 SC08_VERTICES = [f"{edge}_{axis}{k}" for edge in ("top", "bot") for k in range(1, 5) for axis in "xy"]
 FARTHEST = 2000.0  # km; the reference sums a point every 0.1 km

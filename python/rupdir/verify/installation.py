@@ -77,7 +77,7 @@ def check_installation() -> Installation:
     """Every model and the single-precision HAZ interface, on values that ship with the package."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", rupdir.Notice)
-        return Installation([*_gc2(), *_bea24(), *_bea20(), *_sc08(), *_haz45()])
+        return Installation([*_gc2(), *_bea24(), *_bea20(), *_sc08(), *_haz45(), *_waveforms()])
 
 
 def _compare(model: str, what: str, first: ArrayLike, second: ArrayLike, tolerance: float = EXACT) -> Check:
@@ -175,3 +175,16 @@ def _haz45() -> Iterator[Check]:
     finite = np.isfinite(rows["given_f_d"])
     what = "single-precision interface against authors' Fortran"
     yield _compare("HAZ45", what, results[finite, 0], rows["given_f_d"][finite], AUTHORS_FORTRAN)
+
+
+def _waveforms() -> Iterator[Check]:
+    """No values from the waveform model's authors are at hand, so its kernels are checked two ways."""
+    dt, periods = 0.005, np.array([0.02, 0.3, 5])
+    omega, noise = np.linspace(40, 8, 1500), np.random.default_rng(0).standard_normal((2, 1500))
+    motion = np.array([kernels.filtered_noise(dt, omega, 0.3, series) for series in noise])
+    expected = rupdir.reference.filtered_noise(dt, omega, 0.3, noise[0])
+    yield _compare("Waves", "filtered noise against NumPy reference", motion[0], expected, SINGLE)
+    spectrum = kernels.rotd_spectrum(dt, *motion, 0.05, periods)
+    yield _compare(
+        "Waves", "RotD spectra against NumPy reference", spectrum, rupdir.reference.rotd_spectrum(dt, motion, periods)
+    )

@@ -4,11 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from rupdir.checks import Mask
 from rupdir.errors import InputError
 from rupdir.formats.cells import Table
 from rupdir.formats.documents import plain_name
 from rupdir.formats.table import Layout
-from rupdir.verify.families import BEA20, BEA24, FAMILIES, GC2, SC08, Family, Mask, Rows
+from rupdir.verify.families import BEA20, BEA24, FAMILIES, GC2, SC08, Family, Rows
 
 ALIASES: dict[str, list[str]] = {
     name: [] for family in FAMILIES.values() for name in family.inputs + family.optional
