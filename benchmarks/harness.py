@@ -2,7 +2,9 @@
 
 import ctypes
 import platform
+import re
 import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Callable
@@ -32,6 +34,25 @@ def best_times(*jobs: Callable[[], object], rounds: int = 25) -> list[float]:
             job()
             best[k] = min(best[k], time.perf_counter() - start)
     return best
+
+
+def run_python(*arguments: object) -> tuple[float, float]:
+    """Seconds and peak memory in MB of a new Python, its start included."""
+    start, peak = time.perf_counter(), 0
+    command = [sys.executable, *map(str, arguments)]
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
+        # The kernel's own high-water mark; getrusage would include this process's, which the child inherits.
+        while process.poll() is None:
+            status = Path(f"/proc/{process.pid}/status").read_text()
+            peak = max([peak, *map(int, re.findall(r"VmHWM:\s*(\d+)", status))])
+            time.sleep(0.01)
+    if process.returncode:
+        raise RuntimeError(f"{command} failed")
+    return time.perf_counter() - start, peak / 1024
+
+
+def run_command(*arguments: object) -> tuple[float, float]:
+    return run_python("-m", "rupdir", *arguments)
 
 
 def report(what: str, measured: str, ratio: str = "") -> None:

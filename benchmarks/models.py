@@ -1,19 +1,16 @@
 """Speed and memory of the directivity models, against the published sum and against each other."""
 
-import subprocess
-import sys
 from functools import partial
 
 import numpy as np
 
 import rupdir
-from harness import EXAMPLE, best_times, build_baseline, describe_machine, example_map, report
+from harness import EXAMPLE, best_times, build_baseline, describe_machine, example_map, report, run_python
 
 MEMORY_PROBE = """
-import resource, numpy as np, rupdir
+import numpy as np, rupdir
 x, y = np.random.default_rng(1).uniform(-80, 180, (2, {sites}))
 rupdir.directivity(rupdir.example_rupture(), rupdir.Sites.from_xy(x, y), 3, hypocenters={hypocenters!r})
-print(open("/proc/self/status").read().split("VmHWM:")[1].split()[0])
 """
 
 
@@ -77,7 +74,7 @@ def models() -> None:
 def memory() -> None:
     for sites, hypocenters in ((10**6, None), (10**7, None), (10**7, "uniform")):
         probe = MEMORY_PROBE.format(sites=sites, hypocenters=hypocenters)
-        peak = int(subprocess.check_output([sys.executable, "-c", probe])) / 1024
+        _, peak = run_python("-c", probe)
         report(f"Peak memory, {sites:,} sites, {100 if hypocenters else 1} hypocenter(s)", f"{peak:,.0f} MB")
 
 

@@ -23,6 +23,10 @@ __version__ = _native.version
 
 # The readers and what stands on SciPy load on first use, which keeps `import rupdir` quick.
 _LAZY = {
+    "open_forecast": "rupdir.analysis.forecast",
+    "rate_weighted_mean": "rupdir.analysis.forecast",
+    "read_forecast": "rupdir.analysis.forecast",
+    "run_forecast": "rupdir.analysis.forecast",
     "read_rupture": "rupdir.geometry.reading",
     "read_sites": "rupdir.geometry.reading",
     "Spectrum": "rupdir.analysis.spectra",
@@ -33,6 +37,7 @@ _LAZY = {
 }
 
 if TYPE_CHECKING:
+    from rupdir.analysis.forecast import open_forecast, rate_weighted_mean, read_forecast, run_forecast
     from rupdir.analysis.neutrality import Neutrality, neutrality
     from rupdir.analysis.spectra import Spectrum, apply_directivity, spectrum
     from rupdir.geometry.reading import read_rupture, read_sites
@@ -60,12 +65,16 @@ __all__ = [
     "grid_around",
     "model_parts",
     "neutrality",
+    "open_forecast",
     "racetrack",
+    "rate_weighted_mean",
+    "read_forecast",
     "read_rupture",
     "read_sites",
     "reference",
+    "run_forecast",
     "spectrum",
-]  # fmt: skip
+]
 
 
 def __getattr__(name: str) -> Any:

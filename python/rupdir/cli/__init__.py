@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 import rupdir
-from rupdir.cli import haz45, info, maps, neutrality, simulate, sites, spectrum, verify
+from rupdir.cli import forecast, haz45, info, maps, neutrality, simulate, sites, spectrum, verify
 from rupdir.cli.console import reported
 
 app = typer.Typer(
@@ -28,6 +28,7 @@ app.command("verify")(reported(verify.verify))
 app.command("spectrum")(reported(spectrum.spectra))
 app.command("neutrality")(reported(neutrality.stations))
 app.command("simulate")(reported(simulate.motions))
+app.command("forecast")(reported(forecast.adjust_all))
 app.add_typer(haz45.app, name="haz45")
 
 

@@ -1,6 +1,7 @@
 """Opening users' files: size limits and character encodings."""
 
 import codecs
+import hashlib
 import io
 import os
 import re
@@ -54,6 +55,13 @@ def blocks(stream: BinaryIO) -> Iterator[bytes]:
     stream.seek(0)
     while block := stream.read(4 * MEGABYTE):
         yield block
+
+
+def sha256(stream: BinaryIO) -> str:
+    digest = hashlib.sha256()
+    for block in blocks(stream):
+        digest.update(block)
+    return digest.hexdigest()
 
 
 def find_encoding(stream: BinaryIO, path: Path, given: str | None, names_matter: bool) -> str:

@@ -24,7 +24,7 @@ def grid_around(rupture: Rupture, spacing: float | None = None, margin: float = 
     return grid_over(surface.to_given(surface.panels.reshape(-1, 3)), surface.geographic, spacing, margin)
 
 
-def grid_over(points: Floats, geographic: bool, spacing: float | None, margin: float) -> Sites:
+def grid_over(points: Floats, geographic: bool, spacing: float | None, margin: float, least_side: int = 300) -> Sites:
     """A grid over rows of (east, north, ...). Across the antimeridian its longitudes run on past 180."""
     margin = checks.number("margin", margin, 0, checks.MAX_LENGTH, "km")
     east, north = points[:, 0], points[:, 1]
@@ -37,7 +37,7 @@ def grid_over(points: Floats, geographic: bool, spacing: float | None, margin: f
     low = np.array([east.min(), north.min()]) - margin / km_per_unit
     high = np.array([east.max(), north.max()]) + margin / km_per_unit
     if spacing is None:
-        spacing = _round_down(float(((high - low) * km_per_unit).max()) / 300)
+        spacing = _round_down(float(((high - low) * km_per_unit).max()) / least_side)
     steps = checks.number("spacing", spacing, 1e-6, checks.MAX_LENGTH, "km") / km_per_unit
     first, last = np.floor(low / steps), np.ceil(high / steps)
     last = np.maximum(last, first + 1)

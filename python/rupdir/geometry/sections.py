@@ -8,19 +8,24 @@ from rupdir.errors import InputError, notice
 from rupdir.formats.records import Edges, Section
 from rupdir.geodesy import EARTH_RADIUS, bearing, check_lonlat, displace, unit_vectors
 from rupdir.geometry.gc2 import check_size
-from rupdir.geometry.strands import at_depth
+from rupdir.geometry.strands import at_depth, cotangent
 from rupdir.geometry.surface import Surface
 
 JOIN_WITHIN = 0.2  # km; ends that are this near were meant to meet
+
+
+def right_of_strike(section: Section) -> float:
+    """The azimuth at right angles to the line from the trace's start to its end."""
+    (lon, lat), (end_lon, end_lat) = section.trace[[0, -1]]
+    forward, backward = bearing([lon, end_lon], [lat, end_lat], [end_lon, lon], [end_lat, lat])[0]
+    return float(forward + ((backward - forward) % 360 - 180) / 2 + 90)
 
 
 def dip_azimuth(section: Section) -> float:
     """At right angles to the mean strike, unless the section gives an azimuth of its own."""
     if section.dip_direction is not None and not section.side_only:
         return section.dip_direction
-    (lon, lat), (end_lon, end_lat) = section.trace[[0, -1]]
-    forward, backward = bearing([lon, end_lon], [lat, end_lat], [end_lon, lon], [end_lat, lat])[0]
-    right = float(forward + ((backward - forward) % 360 - 180) / 2 + 90)
+    right = right_of_strike(section)
     on_left = section.dip_direction is not None and np.cos(np.radians(right - section.dip_direction)) < 0
     return (right + 180 * on_left) % 360
 
@@ -30,7 +35,7 @@ def section_edges(section: Section) -> Edges:
     lon, lat = checks.points("a section's trace", section.trace, 2).T
     check_lonlat(lon, lat, "a section's ")
     checks.number("a section's upper depth", section.top, 0, checks.MAX_DEPTH, "km")
-    run_per_km, azimuth = np.tan(np.radians(90 - section.dip)), dip_azimuth(section)
+    run_per_km, azimuth = cotangent(section.dip), dip_azimuth(section)
 
     def edge(depth: float) -> Floats:
         run = checks.number("a section's run", (depth - section.trace_depth) * run_per_km, -1e4, 1e4, "km")

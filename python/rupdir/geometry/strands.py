@@ -52,20 +52,26 @@ def hang_below(trace: Floats, dip: float, ztor: float, width: float) -> Strand:
     if dip < 90:
         run = width * np.cos(np.radians(dip))
         steps = np.diff(trace, axis=0)
-        normals = _right_of(steps)
+        normals = right_of(steps)
         before, after = np.concatenate([normals[:1], normals]), np.concatenate([normals, normals[-1:]])
         closure = 1 + np.sum(before * after, axis=1, keepdims=True)
         lower = trace + run * (before + after) / np.maximum(closure, 1e-9)
         if closure.min() < 2 / LONGEST_MITER**2 or np.sum(np.diff(lower, axis=0) * steps, axis=1).min() <= 0:
-            lower = trace + run * _right_of(trace[-1:] - trace[:1])
+            lower = trace + run * right_of(trace[-1:] - trace[:1])
     return Strand(at_depth(trace, ztor), at_depth(lower, ztor + width * np.sin(np.radians(dip))))
+
+
+def cotangent(dip: float) -> float:
+    """Horizontal km for each km of depth; exactly 0 for a vertical rupture."""
+    return float(np.tan(np.radians(90 - dip)))
 
 
 def at_depth(line: Floats, depth: float) -> Floats:
     return np.column_stack([line, np.full(len(line), depth)])
 
 
-def _right_of(steps: Floats) -> Floats:
+def right_of(steps: Floats) -> Floats:
+    """Unit vectors to the right of rows of (x, y)."""
     lengths = np.maximum(np.hypot(steps[:, :1], steps[:, 1:]), NO_LENGTH)
     return np.asarray(steps[:, ::-1] * [1, -1] / lengths)
 

@@ -162,6 +162,8 @@ class Surface:
         On a plane that is the point straight up dip. On a corrugated surface it stays near, where a line up the dip
         of one small panel would run far along the strand.
         """
+        if points[:, 2].max() <= self.ztor and self.panel_lengths[panel].all():
+            return points, panel
         foot, foot_panel = np.empty_like(points), np.empty_like(panel)
         bounds = np.cumsum([0, *(len(strand.top) - 1 for strand in self.strands)])
         for start, stop in pairwise(bounds):

@@ -11,6 +11,7 @@ from rupdir._native import kernels
 from rupdir.checks import Floats
 from rupdir.geometry.hypocenters import Placed
 from rupdir.geometry.rupture import Rupture, check_rake, is_strike_slip
+from rupdir.geometry.strands import cotangent
 from rupdir.models.base import (
     IN_GC2,
     NGA_WEST2,
@@ -148,10 +149,6 @@ class Bea20Model(Model):
         return {"u": u, "t": t} | _parts(_source(rupture, origin_u), d_hyp, u, t)
 
 
-def _cot(dip: float) -> float:
-    return float(np.tan(np.radians(90 - dip)))
-
-
 def _source(rupture: Rupture, origin: float) -> Source:
     u_min, u_max = rupture.surface.trace.u_range
     d_bot = rupture.surface.zbot
@@ -160,7 +157,7 @@ def _source(rupture: Rupture, origin: float) -> Source:
         rupture.magnitude,
         rupture.rake,
         rupture.dip,
-        d_bot * _cot(rupture.dip),
+        d_bot * cotangent(rupture.dip),
         d_bot,
         u_min - origin,
         u_max - origin,
@@ -172,7 +169,7 @@ def _origins(rupture: Rupture, placed: Placed) -> tuple[Floats, Floats, Floats]:
     surface = rupture.surface
     foot, panel = surface.up_dip(placed.points, placed.panel)
     strike = (surface.panels[:, 1, :2] - surface.panels[:, 0, :2])[panel] / surface.panel_lengths[panel, None]
-    run = foot[:, 2] * _cot(surface.dip)
+    run = foot[:, 2] * cotangent(surface.dip)
     origin = surface.trace.coordinates(foot[:, 0] - run * strike[:, 1], foot[:, 1] + run * strike[:, 0])
     d_hyp = (placed.points[:, 2] - surface.ztor) / np.sin(np.radians(surface.dip))
     return origin_within_ends(surface, origin.u), origin.t, d_hyp

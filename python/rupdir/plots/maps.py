@@ -1,9 +1,11 @@
 """Maps of directivity."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
 from matplotlib.colorbar import Colorbar
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
@@ -68,7 +70,7 @@ def map_figure(
 
 
 def draw_amplification(axes: Axes, grid: Sites, f_d: Floats, limit: float | None = None) -> None:
-    """exp f_D on a diverging scale that is centered on 1 and even in f_D."""
+    """exp f_D on a diverging scale that is centered on 1 and even in f_D. A list of sites is drawn as dots."""
     limit = limit or max(float(np.nanmax(np.abs(f_d), initial=0)), 0.01)
     bar = _draw_field(axes, grid, f_d, "RdBu_r", True, limit)
     ticks = np.asarray(MaxNLocator(12, steps=[1, 2, 5, 10]).tick_values(np.exp(-limit), np.exp(limit)))
@@ -116,10 +118,15 @@ def _aspect(sites: Sites) -> float:
 def _draw_field(
     axes: Axes, grid: Sites, values: Floats, colors: str, about_zero: bool, limit: float | None = None
 ) -> Colorbar:
-    east, north = grid.east[0], grid.north[:, 0]
-    half_east, half_north = (east[1] - east[0]) / 2, (north[1] - north[0]) / 2
-    extent = (east[0] - half_east, east[-1] + half_east, north[0] - half_north, north[-1] + half_north)
     limit = limit or max(float(np.abs(values).max()), 0.01)
-    image = axes.imshow(values, colors, origin="lower", extent=extent, vmin=-limit * about_zero, vmax=limit)
+    scale: dict[str, Any] = {"cmap": colors, "vmin": -limit * about_zero, "vmax": limit}
+    image: ScalarMappable
+    if grid.east.ndim == 2:
+        east, north = grid.east[0], grid.north[:, 0]
+        half_east, half_north = (east[1] - east[0]) / 2, (north[1] - north[0]) / 2
+        extent = (east[0] - half_east, east[-1] + half_east, north[0] - half_north, north[-1] + half_north)
+        image = axes.imshow(values, origin="lower", extent=extent, **scale)
+    else:
+        image = axes.scatter(grid.east, grid.north, c=values, edgecolors="0.4", linewidths=0.3, zorder=3, **scale)
     label_map(axes, grid)
     return axes.figure.colorbar(image, cax=axes.inset_axes((1.03, 0, 0.04, 1)))

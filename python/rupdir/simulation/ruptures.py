@@ -18,7 +18,7 @@ from rupdir.geometry.projection import Projection
 from rupdir.geometry.racetrack import check_reaches_ground, plane_track_points
 from rupdir.geometry.rupture import Rupture, check_rake, check_rupture, mechanism_of
 from rupdir.geometry.sites import Sites
-from rupdir.geometry.strands import Strand
+from rupdir.geometry.strands import Strand, cotangent
 from rupdir.geometry.surface import Surface, closest_on_each
 from rupdir.simulation.scaling import LEAST_CHANCE, SCALING, Sizes
 
@@ -63,7 +63,7 @@ class Scenario(ABC):
     def panels(self, ztor: Floats, length: Floats, width: Floats, offset: Floats) -> Floats:
         """(rupture, corner, coordinate) in the fault's frame."""
         dip = np.radians(self.sizes.dip)
-        down = np.array([np.tan(np.pi / 2 - dip), 0, 1])
+        down = np.array([cotangent(self.sizes.dip), 0, 1])
         depths = ztor[:, None] + np.outer(width * np.sin(dip), [0, 0, 1, 1])
         corners = (depths - self.sizes.fault_top)[..., None] * down
         corners[..., 1], corners[..., 2] = offset[:, None] + np.outer(length, [0, 1, 1, 0]), depths
@@ -94,9 +94,7 @@ class KnownFault(Scenario):
         start, end = surface.trace.ends
         length = float(np.hypot(*(end - start)))
         if len(surface.panels) > 1:
-            notice(
-                f"reduced the fault to a plane of {length:.1f} by {fault.width:.1f} km, dip {fault.dip:.0f}"
-            )
+            notice(f"reduced the fault to a plane of {length:.1f} by {fault.width:.1f} km, dip {fault.dip:.0f}")
         sizes = Sizes(mechanism_of(fault.rake), fault.magnitude, length, fault.width, fault.ztor, fault.dip)
         super().__init__(sizes, fault.rake, hypocenters)
         self.start, self.strike, self.projection = start, (end - start) / length, surface.projection

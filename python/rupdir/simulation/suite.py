@@ -128,7 +128,12 @@ def _check_ranges(ruptures: RandomRuptures, vs30: float, said: set[str]) -> None
             f"the site is up to {ruptures.r_rup.max():,.0f} km from the ruptures; the limit is {FARTHEST:g} km, "
             "and the model is fitted within 31 km"
         )
-    values: tuple[ArrayLike, ...] = (ruptures.scenario.magnitude, vs30, ruptures.r_rup, ruptures.directivity_parameters[0])
+    values: tuple[ArrayLike, ...] = (
+        ruptures.scenario.magnitude,
+        vs30,
+        ruptures.r_rup,
+        ruptures.directivity_parameters[0],
+    )
     for (name, (low, high)), value in zip(FITTED.items(), values, strict=True):
         outside = np.less(value, low) | np.greater(value, high)
         if outside.any() and name not in said:

@@ -28,7 +28,9 @@ def synthesize(parameters: Parameters, magnitude: float, noise: Callable[[int], 
     arias = np.array([parameters["Ia_1"], parameters["Ia_2"]])
     motion *= np.sqrt(arias / G / (np.pi / 2 * DT * np.sum(motion**2, axis=1)))[:, None]
     if "Vp" in parameters:
-        motion[0, pad:] += np.diff(pulse_velocity(parameters, DT * np.arange(n + pad, dtype=float)), prepend=0) / (G * DT)
+        motion[0, pad:] += np.diff(pulse_velocity(parameters, DT * np.arange(n + pad, dtype=float)), prepend=0) / (
+            G * DT
+        )
     return motion
 
 

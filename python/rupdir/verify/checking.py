@@ -1,6 +1,5 @@
 """Comparing a table or a function with the reference, in bounded memory."""
 
-import hashlib
 import os
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -50,11 +49,8 @@ def check(
     verdict = Verdict("the table", None, tolerances or Tolerances(), centering or "as the table says, or else matlab")
     if isinstance(source, str | os.PathLike):
         path = text.as_path(source)
-        digest = hashlib.sha256()
         with text.open_binary(path, table_format.MAX_BYTES) as stream:
-            for block in text.blocks(stream):
-                digest.update(block)
-            verdict.source, verdict.sha256 = str(path), digest.hexdigest()
+            verdict.source, verdict.sha256 = str(path), text.sha256(stream)
             _compare(
                 lambda: table_format.read_chunks(stream, path, tables.LAYOUT, encoding),
                 model,
