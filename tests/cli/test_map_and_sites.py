@@ -105,6 +105,7 @@ def test_info():
     ("arguments", "message"),
     [
         (["map", "--period", 20], "period is 20"),
+        (["map", "--period", 1, "--period", 3], "takes one"),
         (["map", "--magnitude", 9], "magnitude is 9"),
         (["map", "--model", "bea24-1", "--rake", 90], "rake is 90"),
         (["map", "--model", "best"], "one of 'auto'"),

@@ -157,6 +157,14 @@ def test_choosing_sections(sections, message, tmp_path):
         read_rupture(edited(tmp_path, "sections.geojson", '"rake": 90', '"rake": 0'), 7, sections=sections)
 
 
+def test_a_section_with_the_polygon_of_its_zone(tmp_path):
+    document = json.loads((FILES / "sections.geojson").read_text())
+    zone = {"type": "Polygon", "coordinates": [[[29, 39], [31, 39], [31, 41], [29, 39]]]}
+    for feature in document["features"]:
+        feature["geometry"] = {"type": "GeometryCollection", "geometries": [zone, feature["geometry"]]}
+    assert_is_the_fault(read_rupture(written(tmp_path, json.dumps(document)), **QUAKE, sections=[1]), (TRACE[:2],))
+
+
 def test_a_single_segment_fsp(tmp_path):
     lines = (FILES / "segments.fsp").read_text().replace("Nsg = 2", "Nsg = 1").splitlines()
     assert_is_the_fault(read_rupture(written(tmp_path, "\n".join(lines[:5] + lines[9:15]))), (TRACE[:2],), 5e-4)

@@ -8,7 +8,7 @@ import typer
 
 import rupdir
 from rupdir.cli.console import PICTURES, check_output, say
-from rupdir.cli.options import RuptureOptions, Workers, option, takes_rupture_options
+from rupdir.cli.options import RuptureOptions, Workers, one_period, option, takes_rupture_options
 from rupdir.cli.tables import adjustment_fields, site_rows
 from rupdir.errors import InputError
 from rupdir.formats import gis
@@ -24,7 +24,7 @@ def draw_map(
     rupture_file: Annotated[
         Path | None, typer.Argument(metavar="[RUPTURE]", help="A rupture file; without one, the built-in example.")
     ] = None,
-    period: Annotated[float, option("Period in seconds.", "SECONDS")] = 3.0,
+    periods: Annotated[list[str] | None, option("Period in seconds; by default 3.", "SECONDS", "--period")] = None,
     out: Annotated[Path, option("A .png, .pdf, .svg, .csv, .geojson or .nc file.", "FILE")] = Path(
         "directivity_map.png"
     ),
@@ -35,7 +35,7 @@ def draw_map(
 ) -> None:
     """Map directivity on a grid around a rupture."""
     check_output("--out", out, (*PICTURES, ".csv", ".geojson", ".nc"), rupture_file)
-    suffix = out.suffix.lower()
+    suffix, period = out.suffix.lower(), one_period(periods or ["3"])
     rupture = options.read(rupture_file) if rupture_file else _example(options)
     if suffix == ".geojson" and not rupture.geographic:
         raise InputError("GeoJSON is in longitude and latitude, but this rupture is in km; write .nc or .csv")

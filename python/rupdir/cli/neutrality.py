@@ -9,7 +9,15 @@ import numpy as np
 import typer
 
 import rupdir
-from rupdir.cli.options import PlotOut, RuptureOptions, TableOrPlotOut, Workers, option, takes_rupture_options
+from rupdir.cli.options import (
+    PlotOut,
+    RuptureOptions,
+    TableOrPlotOut,
+    Workers,
+    one_period,
+    option,
+    takes_rupture_options,
+)
 from rupdir.cli.tables import Outputs
 from rupdir.errors import InputError, blame
 
@@ -34,7 +42,7 @@ Event = tuple[RuptureOptions, Path, Path]
 @takes_rupture_options
 def stations(
     options: RuptureOptions,
-    period: Annotated[float, option("Period in seconds.", "SECONDS")],
+    period: Annotated[list[str], option("Period in seconds.", "SECONDS")],
     files: Annotated[
         list[Path] | None, typer.Argument(metavar="[RUPTURE SITES]...", help="Each rupture, followed by its stations.")
     ] = None,
@@ -60,7 +68,7 @@ def stations(
         raise InputError("--magnitude and --hypocenter would apply to every rupture; give them in an --events table")
     outputs = Outputs(out, plot, events, *(path for _, *paths in listed for path in paths))
     pairs = [_read(*event) for event in listed]
-    result = rupdir.neutrality(pairs, period, spacing=spacing, workers=workers, **options.model_choice())
+    result = rupdir.neutrality(pairs, one_period(period), spacing=spacing, workers=workers, **options.model_choice())
     for model in result.models:
         options.announce(model)
     outputs.write({name: getattr(result, name) for name in COLUMNS}, lambda: neutrality_figure(result), digits=6)

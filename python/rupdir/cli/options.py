@@ -120,6 +120,13 @@ def takes_rupture_options(command: Callable[..., None]) -> Callable[..., None]:
     return run
 
 
+def one_period(texts: list[str]) -> float:
+    periods = numbers("--period", texts, "3")
+    if len(periods) > 1:
+        raise InputError(f"--period has {len(periods)} values, but this command takes one")
+    return periods[0]
+
+
 def numbers(name: str, texts: list[str], example: str = "1,3,5", count: int | None = None) -> list[float]:
     """The numbers in an option that may be repeated, and may hold a list."""
     try:

@@ -45,10 +45,14 @@ class Table:
     lines: "array[int]" = field(default_factory=lambda: array("q"))
     decimal_marks: dict[str, str] = field(default_factory=dict)  # where each was first seen; shared by a file's chunks
 
-    def with_rows(self, rows: list[tuple[int, list[str]]]) -> "Table":
-        lines, cells = zip(*rows, strict=True)
-        columns = [list(map(str.strip, column)) for column in zip(*cells, strict=True)]
-        return replace(self, columns=columns, lines=array("q", lines))
+    def with_rows(self, rows: Iterable[tuple[int, list[str]]]) -> "Table":
+        # One flat list: a list for each row would set the garbage collector going over all that was read before.
+        lines, flat = array("q"), list[str]()
+        for line, cells in rows:
+            lines.append(line)
+            flat += cells
+        width = len(self.names)
+        return replace(self, columns=[list(map(str.strip, flat[k::width])) for k in range(width)], lines=lines)
 
     @staticmethod
     def joined(chunks: Iterable["Table"]) -> "Table":

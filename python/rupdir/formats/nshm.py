@@ -7,7 +7,7 @@ from typing import Any
 from rupdir import checks
 from rupdir.errors import InputError, blame
 from rupdir.formats import geojson
-from rupdir.formats.documents import Members, plain_name, to_number
+from rupdir.formats.documents import Members, plain_name, to_list, to_mapping, to_number
 from rupdir.formats.records import Section
 
 LOWER_DEPTH = ("LowDepth", "lower-depth", "lower_seismo_depth")
@@ -22,7 +22,7 @@ def read_section(feature: dict[str, Any]) -> Section:
     properties: Members = feature["properties"]
     name, identifier, parent = _labels(feature)
     with blame(f"section {identifier} ({name})"):
-        trace, *others = geojson.lines(feature["geometry"], "its geometry")
+        trace, *others = geojson.lines(_without_zone(feature["geometry"]), "its geometry")
         if others:
             raise InputError("it has several separate lines; a section must be one")
         top = properties.number("UpDepth", "upper-depth", "upper_seismo_depth")
@@ -42,6 +42,17 @@ def read_section(feature: dict[str, Any]) -> Section:
             id=identifier,
             parent=parent,
         )
+
+
+def _without_zone(geometry: dict[str, Any]) -> dict[str, Any]:
+    """OpenSHA puts a section's trace in a collection with the polygon of its fault zone, if it has one."""
+    if geometry["type"] != "GeometryCollection":
+        return geometry
+    parts = [to_mapping(part, "a part of its geometry") for part in to_list(geometry.get("geometries"), "geometries")]
+    lines = [part for part in parts if part.get("type") in geojson.LINES]
+    if len(lines) != 1:
+        raise InputError(f"its GeometryCollection has {len(lines)} lines; a section must be one")
+    return lines[0]
 
 
 def _labels(feature: dict[str, Any]) -> tuple[str, str, str]:

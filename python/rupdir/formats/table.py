@@ -87,11 +87,11 @@ def read_chunks(stream: BinaryIO, path: Path, layout: Layout, encoding: str | No
     template = Table(path, names, _known(path, header[0], names, layout), delimiter)
     rows = _regular(rows, path, len(names), delimiter)
     total = 0
-    while chunk := list(islice(rows, CHUNK_ROWS)):
+    while chunk := template.with_rows(islice(rows, CHUNK_ROWS)):
         total += len(chunk)
         if total > MAX_ROWS:
             raise InputError(f"{path}: the table has more than {MAX_ROWS:,} rows, which is the limit")
-        yield template.with_rows(chunk)
+        yield chunk
     if not total:
         raise InputError(f"{path}: the table has a header, on line {header[0]}, but no rows")
 

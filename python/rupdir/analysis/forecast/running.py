@@ -107,11 +107,14 @@ def _missing_blocks(forecast: Forecast, done: Mask, size: int) -> Iterator[Block
 @contextmanager
 def _client(n_workers: int, scheduler: str | None) -> Iterator[Any]:
     import distributed
+    from dask import config
 
     dask: Any = distributed
     with ExitStack() as stack:
         address: Any = scheduler
         if not scheduler:
+            # Dask's debugging log would keep the last thousand blocks in memory.
+            stack.enter_context(config.set({"distributed.admin.low-level-log-length": 0}))
             private = f"{LOOPBACK}:0"
             cluster = dask.LocalCluster(
                 n_workers=n_workers, threads_per_worker=1, processes=True, host=LOOPBACK, scheduler_port=0,
