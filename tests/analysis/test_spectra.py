@@ -87,6 +87,20 @@ def test_basin_depths_in_the_site_file_are_used(tmp_path):
     assert deep > 1.3 * default
 
 
+def test_the_basin_term_has_no_gap_at_a_gmms_reference_vs30(tmp_path):
+    rows = [f"-6,15,{vs30 + step},0.5,3" for vs30 in (760, 1100, 1130, 1180) for step in (0, 0.01)]
+    (tmp_path / "sites.csv").write_text("\n".join(["x,y,vs30,z1p0,z2p5", *rows]))
+    median = rupdir.spectrum(THRUST, rupdir.read_sites(tmp_path / "sites.csv"), 5).median
+    close(median[::2] / median[1::2], 1, 1e-4)
+
+
+@pytest.mark.parametrize("title", ["z1pt0", "Z1.0 (m)", "z2pt5"])
+def test_basin_depths_by_other_names_are_not_dropped_in_silence(tmp_path, title):
+    (tmp_path / "sites.csv").write_text(f"x,y,vs30,{title}\n-6,15,400,3\n")
+    with pytest.warns(rupdir.Notice, match="did not use the column"):
+        rupdir.spectrum(THRUST, rupdir.read_sites(tmp_path / "sites.csv"), 5)
+
+
 @pytest.mark.parametrize(
     ("table", "options", "message"),
     [

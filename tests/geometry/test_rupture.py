@@ -88,6 +88,29 @@ def test_a_trace_too_rough_for_that_is_carried_along_its_mean_dip():
     close(strand.bottom[:, :2], np.add(trace, (10, 0)), 1e-12)
 
 
+def test_a_small_kink_is_not_drawn_out_into_a_spike():
+    trace = [(0, 0), (0, 20), (0.1, 20.1), (0, 20.2), (0, 40)]
+    (strand,) = Rupture.from_trace([trace], magnitude=7, rake=90, dip=60, width=40).strands
+    close(strand.bottom[:, :2], np.add(trace, (20, 0)), 1e-12)
+
+
+@pytest.mark.parametrize("split", [5, 35, 39.9])
+def test_a_split_segment_leaves_a_dipping_surface_as_it_was(split):
+    whole, parts = (
+        Rupture.from_trace([[(0, 0), *extra, (0, 40), (28, 68)]], magnitude=7.5, rake=90, dip=30, width=30)
+        for extra in ([], [(0, split)])
+    )
+    sites = Sites.from_xy(*np.random.default_rng(1).uniform(-20, 90, (2, 200)))
+    close(rupdir.distances(parts, sites).r_rup, rupdir.distances(whole, sites).r_rup, 1e-9)
+
+
+def test_strands_that_dip_to_opposite_sides_draw_a_notice():
+    east = [(0, 0, 0), (0, 40, 0)], [(10, 0, 10), (10, 40, 10)]
+    west = [(0, 42, 0), (0, 52, 0)], [(-10, 42, 10), (-10, 52, 10)]
+    with pytest.warns(rupdir.Notice, match="20% of the rupture dips to the other side"):
+        Rupture.from_strands([east, west], magnitude=7.3, rake=90)
+
+
 @pytest.mark.parametrize("lon", [30.0, 179.9, -179.9, 359.9])
 def test_longitude_and_latitude_agree_with_km_even_across_the_antimeridian(lon):
     def on_globe(x, y):

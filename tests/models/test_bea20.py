@@ -144,3 +144,18 @@ def test_auto_reports_its_choice(magnitude, rake, model):
 def test_no_model_covers_it(magnitude):
     with pytest.raises(rupdir.InputError, match="--extrapolate"):
         rupdir.directivity(scenario([[(0, 0), (0, 30)]], magnitude, 0, 90, 10, (0, 5, 5)), Sites.from_xy(1, 1), 3)
+
+
+def test_a_jog_in_a_buried_trace_barely_moves_the_origin():
+    quake = {"magnitude": 7, "rake": 90, "width": 25, "dip": 25, "ztor": 6, "hypocenter": (11.33, 20.1, 11.28)}
+    jogged = Rupture.from_trace([[(0, 0), (0, 20), (0.1, 20.1), (0.1, 40)]], **quake)
+    parts = rupdir.model_parts(jogged, Sites.from_xy(16, 40))
+    close([parts["u"], parts["t"]], [19.9, 16 + 6 / np.tan(np.radians(25))], 0.2)
+
+
+def test_d_is_measured_from_the_edge_above_the_hypocenter():
+    shallow = [(0, 0, 0), (0, 5, 0)], [(10, 0, 10), (10, 5, 10)]
+    deep = [(0, 5.5, 8), (0, 50, 8)], [(10, 5.5, 18), (10, 50, 18)]
+    rupture = Rupture.from_strands([shallow, deep], magnitude=7, rake=90, hypocenter=(4, 30, 12))
+    # On the line of the fault at the ground, f_G is ln D.
+    close(rupdir.model_parts(rupture, Sites.from_xy(-8, 30))["f_g"], np.log(4 * 2**0.5), 1e-3)

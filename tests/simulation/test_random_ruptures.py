@@ -135,6 +135,13 @@ def test_a_bent_fault_is_reduced_to_a_plane_with_a_word():
         KnownFault(rupdir.read_rupture(DATA / "ruptures/rupture.json", 6.5), Sites.from_lonlat(30, 40.5))
 
 
+def test_a_site_on_a_bent_fault_stays_on_its_plane():
+    fault = Rupture.from_trace([[(0, 0), (30, 40), (0, 80)]], magnitude=7, rake=180, width=18)
+    ruptures = random_ruptures(scenario := KnownFault(fault, Sites.from_xy(15, 20)), 1, 1)
+    close([*scenario.site, scenario.sizes.fault_length], [0, 25, 100], 1e-9)
+    close([ruptures.site(0).x, ruptures.site(0).y], [15, 20], 1e-9)
+
+
 @pytest.mark.parametrize(("magnitude", "length", "width"), [(8, 18.7, 20.4), (7.5, 300, 3)])
 def test_a_magnitude_that_cannot_fit(magnitude, length, width):
     fault = Rupture.from_trace([[(0, 0), (0, length)]], magnitude=magnitude, rake=0, width=width)

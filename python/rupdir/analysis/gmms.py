@@ -23,6 +23,7 @@ CLASSES = {
 }
 MECHANISMS = {"strike-slip": "SS", "reverse": "RS", "normal": "NS"}
 PERIODS = (0.01, 0.02, 0.03, 0.05, 0.075, 0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5, 0.75, 1, 1.5, 2, 3, 4, 5, 7.5, 10)
+ASK14_REFERENCE_VS30 = 1180
 LIMITED = {"v_s30": "Vs30", "mag": "the magnitude", "dist_rup": "R_rup", "dist_jb": "R_JB"}
 
 
@@ -64,6 +65,8 @@ def ground_motion(
         with _limits_reported(name):
             for k, values in enumerate(zip(*(array.ravel().tolist() for array in by_site.values()), strict=True)):
                 site = {key: value for key, value in zip(by_site, values, strict=True) if not np.isnan(value)}
+                # At its reference Vs30 exactly, pygmm's ASK14 drops the basin term.
+                site["v_s30"] += 1e-9 * (site["v_s30"] == ASK14_REFERENCE_VS30)
                 scenario = pygmm.Scenario(**source, **site, on_hanging_wall=site["dist_x"] > 0 and rupture.dip < 90)
                 model = getattr(pygmm, CLASSES[name])(scenario)
                 nodes, wanted = np.log(model.periods), np.log(periods.ravel())

@@ -1,5 +1,6 @@
 """Response spectra with and without directivity."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from statistics import NormalDist
@@ -141,4 +142,7 @@ def _basin_depths(sites: Sites) -> dict[str, Floats]:
         if sites.table and column in sites.table.known:
             depths[name] = sites.table.numbers(column, 0, deepest, empty=np.nan)
             notice(f"took the site file's {column} as a basin depth in km")
+    for title in sites.columns:
+        if re.match(r"z(1|2(pt?)?5)", plain_name(title)) and not plain_name(title).startswith(tuple(BASIN_DEPTHS)):
+            notice(f"did not use the column {title}; basin depths must be named z1p0 and z2p5, and be in km")
     return depths

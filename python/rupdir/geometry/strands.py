@@ -11,7 +11,9 @@ from rupdir.geometry.gc2 import NO_LENGTH, Trace, check_size
 
 # Files draw vertical ruptures up to this many degrees off, and the side they lean to then means nothing.
 NEARLY_VERTICAL = 1.0
-LONGEST_MITER = 3.0  # in horizontal widths of the rupture
+# Both in horizontal widths of the rupture.
+LONGEST_MITER = 3.0
+ROUGHNESS = (0.0, 0.001, 0.01, 0.05, 0.25, 1.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,24 +43,40 @@ def area_vectors(panels: Floats) -> Floats:
 
 
 def hang_below(trace: Floats, dip: float, ztor: float, width: float) -> Strand:
-    """A strand that dips to the right of its upper edge.
-
-    Each panel has the given dip, and neighbours meet where their planes do. Where bends are too sharp or too close
-    for that, the lower edge is the upper one moved at right angles to the strand's mean strike.
-    """
+    """A strand that dips to the right of its upper edge."""
     distinct = np.concatenate([[True], np.abs(np.diff(trace, axis=0)).max(axis=1) > 2 * NO_LENGTH])
     trace = trace[distinct]
-    lower = trace
-    if dip < 90:
-        run = width * np.cos(np.radians(dip))
-        steps = np.diff(trace, axis=0)
+    lower = trace + _down_dip(trace, width * np.cos(np.radians(dip))) if dip < 90 else trace
+    return Strand(at_depth(trace, ztor), at_depth(lower, ztor + width * np.sin(np.radians(dip))))
+
+
+def _down_dip(trace: Floats, run: float) -> Floats:
+    """From each vertex to the lower edge, on the map.
+
+    Each panel has the rupture's dip, and neighbours meet where their planes do. Where that would fold a panel or
+    double its length, the planes are those of a smoother trace, and in the end of the line between its ends.
+    """
+    reached = np.concatenate([[0], np.cumsum(np.hypot(*np.diff(trace, axis=0).T))])
+    outline = np.column_stack([trace, reached])
+    for roughness in ROUGHNESS:
+        corners = _simplified(outline, roughness * run) if roughness else outline
+        steps = np.diff(corners[:, :2], axis=0)
         normals = right_of(steps)
         before, after = np.concatenate([normals[:1], normals]), np.concatenate([normals, normals[-1:]])
-        closure = 1 + np.sum(before * after, axis=1, keepdims=True)
-        lower = trace + run * (before + after) / np.maximum(closure, 1e-9)
-        if closure.min() < 2 / LONGEST_MITER**2 or np.sum(np.diff(lower, axis=0) * steps, axis=1).min() <= 0:
-            lower = trace + run * right_of(trace[-1:] - trace[:1])
-    return Strand(at_depth(trace, ztor), at_depth(lower, ztor + width * np.sin(np.radians(dip))))
+        closure = 1 + (before * after).sum(axis=1, keepdims=True)
+        if closure.min() >= 2 / LONGEST_MITER**2:
+            shifts = run * (before + after) / closure
+            if (np.abs((np.diff(shifts, axis=0) * steps).sum(axis=1)) < (steps**2).sum(axis=1)).all():
+                return np.column_stack([np.interp(reached, corners[:, 2], shift) for shift in shifts.T])
+    return run * right_of(trace[-1:] - trace[:1])
+
+
+def _simplified(line: Floats, tolerance: float) -> Floats:
+    """The vertices that Douglas and Peucker's method keeps. The third coordinate only rides along."""
+    import shapely
+
+    simple = shapely.simplify(shapely.linestrings(line), tolerance, preserve_topology=False)
+    return np.asarray(shapely.get_coordinates(simple, include_z=True))
 
 
 def cotangent(dip: float) -> float:
@@ -98,7 +116,18 @@ def arrange(strands: list[Strand]) -> tuple[Strand, ...]:
         strike = trace.strike
         report_reversed(flips.tolist(), "to run the same way as the rest")
     strands = [strand.reversed() if flip else strand for strand, flip in zip(strands, flips, strict=True)]
+    _report_opposite_dips(np.concatenate([v * (-1 if flip else 1) for v, flip in zip(vectors, flips, strict=True)]))
     return tuple(sorted(strands, key=lambda strand: float(strand.trace[0] @ strike)))
+
+
+def _report_opposite_dips(vectors: Floats) -> None:
+    areas = np.linalg.norm(vectors, axis=1)
+    leftward = areas[vectors[:, 2] > areas * np.sin(np.radians(NEARLY_VERTICAL))].sum()
+    if leftward > 0.05 * areas.sum():
+        notice(
+            f"{leftward / areas.sum():.0%} of the rupture dips to the other side. R_x, and so Bea20 and the GMMs, "
+            "have one hanging wall for the whole, which is the wrong side there"
+        )
 
 
 def _cleaned(strand: Strand, number: int) -> Strand:

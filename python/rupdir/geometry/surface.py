@@ -177,6 +177,15 @@ class Surface:
         foot[:, 2] = start[:, 2] + fraction * (end[:, 2] - start[:, 2])
         return foot, foot_panel
 
+    def chords_about(self, foot: Floats, panel: Integers, half_length: Floats) -> Floats:
+        """For points on the upper edge, its step on the map from `half_length` before each to as far after it."""
+        reached = np.concatenate([[0], np.cumsum(self.panel_lengths)])
+        # Summed steps, so that the gaps between strands do not count.
+        path = np.cumsum(np.concatenate([[[0, 0]], self.panels[:, 1, :2] - self.panels[:, 0, :2]]), axis=0)
+        middle = reached[panel] + np.hypot(*(foot - self.panels[panel, 0])[:, :2].T)
+        ahead, behind = middle + half_length, middle - half_length
+        return np.column_stack([np.interp(ahead, reached, axis) - np.interp(behind, reached, axis) for axis in path.T])
+
 
 def _mean_dip(strands: tuple[Strand, ...]) -> float:
     # A panel with no upper edge only closes the step between two sections.

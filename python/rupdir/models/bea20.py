@@ -11,7 +11,7 @@ from rupdir._native import kernels
 from rupdir.checks import Floats
 from rupdir.geometry.hypocenters import Placed
 from rupdir.geometry.rupture import Rupture, check_rake, is_strike_slip
-from rupdir.geometry.strands import cotangent
+from rupdir.geometry.strands import cotangent, right_of
 from rupdir.models.base import (
     IN_GC2,
     NGA_WEST2,
@@ -168,8 +168,9 @@ def _origins(rupture: Rupture, placed: Placed) -> tuple[Floats, Floats, Floats]:
     """For each hypocenter: U and T where the line up dip of it meets the ground, and D."""
     surface = rupture.surface
     foot, panel = surface.up_dip(placed.points, placed.panel)
-    strike = (surface.panels[:, 1, :2] - surface.panels[:, 0, :2])[panel] / surface.panel_lengths[panel, None]
     run = foot[:, 2] * cotangent(surface.dip)
-    origin = surface.trace.coordinates(foot[:, 0] - run * strike[:, 1], foot[:, 1] + run * strike[:, 0])
-    d_hyp = (placed.points[:, 2] - surface.ztor) / np.sin(np.radians(surface.dip))
+    # The strike over a length like the run, so that a small kink in the trace does not swing the origin aside.
+    ground = foot[:, :2] - run[:, None] * right_of(surface.chords_about(foot, panel, run / 2))
+    origin = surface.trace.coordinates(*np.ascontiguousarray(ground.T))
+    d_hyp = np.maximum(placed.points[:, 2] - foot[:, 2], 0) / np.sin(np.radians(surface.dip))
     return origin_within_ends(surface, origin.u), origin.t, d_hyp

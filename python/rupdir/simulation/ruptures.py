@@ -13,6 +13,7 @@ import numpy as np
 from rupdir import checks
 from rupdir.checks import Floats
 from rupdir.errors import InputError, notice
+from rupdir.geometry.distances import distance_to
 from rupdir.geometry.hypocenters import DISTRIBUTIONS, quantiles
 from rupdir.geometry.projection import Projection
 from rupdir.geometry.racetrack import check_reaches_ground, plane_track_points
@@ -82,7 +83,7 @@ class Scenario(ABC):
 class KnownFault(Scenario):
     """Procedure P1: ruptures of the given one's magnitude and rake, anywhere on its surface, and one site.
 
-    A surface that is not one plane is reduced to the plane through its ends.
+    A surface that is not one plane is straightened into one, and the site keeps its GC2 coordinates.
     """
 
     def __init__(self, fault: Rupture, site: Sites, *, hypocenters: str = "mai") -> None:
@@ -91,15 +92,19 @@ class KnownFault(Scenario):
         x, y = surface.site_xy(site)
         if x.size != 1:
             raise InputError(f"a simulation is for one site, but {x.size:,} were given")
-        start, end = surface.trace.ends
-        length = float(np.hypot(*(end - start)))
-        if len(surface.panels) > 1:
-            notice(f"reduced the fault to a plane of {length:.1f} by {fault.width:.1f} km, dip {fault.dip:.0f}")
-        sizes = Sizes(mechanism_of(fault.rake), fault.magnitude, length, fault.width, fault.ztor, fault.dip)
+        (u_min, u_max), gc2 = surface.trace.u_range, surface.trace.coordinates(x, y)
+        sizes = Sizes(mechanism_of(fault.rake), fault.magnitude, u_max - u_min, fault.width, fault.ztor, fault.dip)
         super().__init__(sizes, fault.rake, hypocenters)
-        self.start, self.strike, self.projection = start, (end - start) / length, surface.projection
-        offset = np.array([x.item(), y.item()]) - start
-        self.site = np.array([offset @ [self.strike[1], -self.strike[0]], offset @ self.strike])
+        self.site = np.array([gc2.t.item(), gc2.u.item() - u_min])
+        self.strike, self.projection = surface.trace.strike, surface.projection
+        self.start = np.array([x.item(), y.item()]) - self.site @ [[self.strike[1], -self.strike[0]], self.strike]
+        if len(surface.panels) > 1:
+            plane = self.panels(*np.array([[fault.ztor], [sizes.fault_length], [fault.width], [0]]))
+            before, after = distance_to(surface.panels, x, y), distance_to(plane, self.site[:1], self.site[1:])
+            notice(
+                f"reduced the fault to a plane of {sizes.fault_length:.1f} by {fault.width:.1f} km, dip "
+                f"{fault.dip:.0f}. The site is {before.item():.1f} km from the fault, {after.item():.1f} km from this"
+            )
 
     def settings(self) -> dict[str, Any]:
         return super().settings() | {"procedure": "P1", "site_along": self.site[1], "site_across": self.site[0]}
