@@ -94,7 +94,7 @@ def test_the_basin_term_has_no_gap_at_a_gmms_reference_vs30(tmp_path):
     close(median[::2] / median[1::2], 1, 1e-4)
 
 
-@pytest.mark.parametrize("title", ["z1pt0", "Z1.0 (m)", "z2pt5"])
+@pytest.mark.parametrize("title", ["z1pt0", "Z1.0 (m)", "Z2.5"])
 def test_basin_depths_by_other_names_are_not_dropped_in_silence(tmp_path, title):
     (tmp_path / "sites.csv").write_text(f"x,y,vs30,{title}\n-6,15,400,3\n")
     with pytest.warns(rupdir.Notice, match="did not use the column"):

@@ -165,6 +165,43 @@ def test_a_section_with_the_polygon_of_its_zone(tmp_path):
     assert_is_the_fault(read_rupture(written(tmp_path, json.dumps(document)), **QUAKE, sections=[1]), (TRACE[:2],))
 
 
+def test_an_fsp_of_subfault_centers(tmp_path):
+    header = (
+        "% Loc : LAT = 0 LON = 0 DEP = 2.5\n% Size : LEN = 22.1 WID = 20 Mw = 6.9\n"
+        "% Mech : STRK = 0 DIP = 30 RAKE = 90\n% Coordinates are given for center of each subfault or segment\n"
+    )
+    rows = [f"{lat} {lon} 0 0 {depth} 1" for lon, depth in ((0, 2.5), (0.0778, 7.5)) for lat in (0, 0.1)]
+    rupture = read_rupture(written(tmp_path, header + "\n".join(rows)))
+    close([rupture.ztor, rupture.width], [0, 20], 1e-4)
+    close(rupdir.distances(rupture, Sites.from_lonlat(0, 0.05)).r_x, 5 * 0.75**0.5, 1e-3)
+
+
+@pytest.mark.parametrize(("direction", "strike"), [('"W"', 191), ('"ESE"', 11), ("280", 191)])
+def test_a_lines_dip_direction_is_followed(tmp_path, direction, strike):
+    path = edited(tmp_path, "line.geojson", '"rake": 180', f'"rake": 90, "dip": 45, "dip_dir": {direction}')
+    close(read_rupture(path).surface.strike, strike, 0.5)
+
+
+def test_a_dip_direction_along_the_strike_is_refused(tmp_path):
+    with pytest.raises(InputError, match="one side of the strike"):
+        read_rupture(edited(tmp_path, "line.geojson", '"rake": 180', '"rake": 90, "dip": 45, "dip_dir": "N"'))
+
+
+@pytest.mark.parametrize(
+    ("table", "said"),
+    [
+        ("X,Y\n30,40\n30.1,40.4", "degrees and not km"),
+        ("x,y\n0,0\n0,40\n0,20\n0,60", "doubles back"),
+        ("x,y\n0,0\n0,40\n9,40\n9,0\n0,1", "doubles back"),
+        ("x,y\n0,0\n0,30\n\n5,35\n5,60", "does not start a new strand"),
+        ("x,y,strand\n0,0,a\n0,40,a\n0,40,b\n0,0,b", "dropped strand 2"),
+    ],
+)
+def test_a_doubtful_trace_draws_a_notice(tmp_path, table, said):
+    with pytest.warns(Notice, match=said):
+        read_rupture(written(tmp_path, table), 7, 0)
+
+
 def test_a_single_segment_fsp(tmp_path):
     lines = (FILES / "segments.fsp").read_text().replace("Nsg = 2", "Nsg = 1").splitlines()
     assert_is_the_fault(read_rupture(written(tmp_path, "\n".join(lines[:5] + lines[9:15]))), (TRACE[:2],), 5e-4)

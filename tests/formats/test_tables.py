@@ -183,3 +183,8 @@ def test_a_file_appears_whole_or_not_at_all(tmp_path):
     with pytest.raises(KeyboardInterrupt):
         write_half(path)
     assert [file.read_text() for file in tmp_path.iterdir()] == ["old"]
+
+
+def test_a_short_row_whose_name_starts_with_a_hash_is_no_comment(tmp_path):
+    (tmp_path / "sites.csv").write_text("name,x,y,vs30\n# dams, north to south\n#1 dam,3,4\nWeir,5,6,760\n")
+    assert rupdir.read_sites(tmp_path / "sites.csv").x.tolist() == [3, 5]

@@ -271,3 +271,18 @@ def test_the_report_is_self_contained_and_escapes_the_users_text(tmp_path):
     for phrase in ("&lt;script&gt;", "FAILED", hashlib.sha256(path.read_bytes()).hexdigest(), rupdir.__version__):
         assert phrase in page
     assert base64.b64decode(re.search(r'base64,([^"]+)', page)[1]).startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(("name", "value", "reason"), [("u", np.nan, "u NaN"), ("s_min", 1e3, "ends swapped")])
+def test_a_row_with_impossible_inputs_fails(name, value, reason):
+    verdict = verify.check(FEW | {name: np.concatenate([[value], FEW[name][1:]])})
+    assert not verdict
+    assert verdict.rows_differing == 0
+    assert "1 more have impossible inputs" in verdict.headline
+    assert reason in str(verdict)
+
+
+def test_rakes_may_run_to_360():
+    verdict = verify.check(FEW | {"rake": FEW["rake"] % 360})
+    assert verdict
+    assert not verdict.rows_not_checked

@@ -14,6 +14,7 @@ from rupdir.analysis.directivity import Directivity, directivity
 from rupdir.checks import Floats
 from rupdir.errors import InputError, notice
 from rupdir.formats.documents import plain_name
+from rupdir.formats.site_table import SITES
 from rupdir.geometry.distances import distances
 from rupdir.geometry.hypocenters import HypocenterChoice
 from rupdir.geometry.rupture import Rupture, check_rupture
@@ -143,6 +144,6 @@ def _basin_depths(sites: Sites) -> dict[str, Floats]:
             depths[name] = sites.table.numbers(column, 0, deepest, empty=np.nan)
             notice(f"took the site file's {column} as a basin depth in km")
     for title in sites.columns:
-        if re.match(r"z(1|2(pt?)?5)", plain_name(title)) and not plain_name(title).startswith(tuple(BASIN_DEPTHS)):
+        if re.match(r"z(1|2(pt?)?5)", plain_name(title)) and SITES.recognise([title]) == [None]:
             notice(f"did not use the column {title}; basin depths must be named z1p0 and z2p5, and be in km")
     return depths

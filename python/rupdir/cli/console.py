@@ -50,7 +50,7 @@ def check_output(option: str, path: Path | None, suffixes: tuple[str, ...] | Non
     if path is None:
         return
     if suffixes and path.suffix.lower() not in suffixes:
-        raise InputError(f"{option} {path}: the name must end in one of {', '.join(suffixes)}")
+        raise InputError(f"{option} {path}: the name must end in one of {', '.join(filter(None, suffixes))}")
     if not path.parent.is_dir():
         raise InputError(f"{option} {path}: there is no folder {path.parent}")
     if path.exists() and any(other and other.exists() and path.samefile(other) for other in inputs):

@@ -49,7 +49,7 @@ def _geometry(understood: "Understood") -> list[tuple[str, str]]:
         ("Length", f"{surface.length:.1f} km of trace; {u_max - u_min:.1f} km from end to end along strike"),
         ("Width", f"{surface.width:.1f} km"),
         ("Strike", f"{surface.strike:.0f}°"),
-        ("Dip", f"{surface.dip:.1f}°"),
+        ("Dip", f"{surface.dip:.1f}°" + f", toward {(surface.strike + 90) % 360:.0f}°" * (surface.dip < 89)),
         ("Depth", f"{surface.ztor:.1f} to {surface.zbot:.1f} km"),
     ]
 

@@ -55,13 +55,14 @@ def read_fsp(text: str) -> RuptureRecord:
     record.hypocenter = (place.number("LON"), place.number("LAT"), place.number("DEP"))
     rake = mechanism.optional("RAKE")
     record.rake = rake if rake is not None and abs(rake) <= 360 else None  # 999 stands for unknown
+    centered = re.search(r"given for (the )?cent(er|re) of", text[:20_000], re.IGNORECASE) is not None  # as USGS's are
     for k, segment in enumerate(segments, 1):
         with blame(f"segment {k}"):
-            record.edges.append(_edges(segment))
+            record.edges.append(_edges(segment, centered))
     return record
 
 
-def _edges(segment: _Segment) -> Edges:
+def _edges(segment: _Segment, centered: bool) -> Edges:
     header = Members(segment.header)
     strike = header.number("STRIKE", "STRK")
     dip = np.radians(checks.number("DIP", header.number("DIP"), 0, 180, "degrees", above=True))
@@ -73,7 +74,7 @@ def _edges(segment: _Segment) -> Edges:
             f"it has {len(segment.rows)} subfaults, but its header gives {stated or 0:g}; is it cut short?"
         )
 
-    # A row is the middle of a subfault's upper edge, so the segment runs on for half a subfault at each end.
+    # A row is half way along a subfault, so the segment runs on for half a subfault at each end.
     rows = np.array(segment.rows)
     depth = checks.coordinates("Z", rows[:, 2]).min()
     lat, lon, _ = rows[rows[:, 2] <= depth + 1e-3].T
@@ -85,5 +86,8 @@ def _edges(segment: _Segment) -> Edges:
     heading = np.array([outward[0], outward[1] + 180]) if span[0] > 0 else np.full(2, strike)
     half_cell = span[0] / (len(lon) - 1) / 2 if span[0] > 0 else length / 2
     top = displace(lon[ends], lat[ends], heading, [-half_cell, half_cell])
+    if centered:
+        half_width = width * len(lon) / len(rows) / 2
+        top, depth = displace(*top, heading - 90, half_width * np.cos(dip)), max(depth - half_width * np.sin(dip), 0)
     bottom = displace(*top, heading + 90, width * np.cos(dip))
     return np.column_stack([*top, [depth] * 2]), np.column_stack([*bottom, [depth + width * np.sin(dip)] * 2])

@@ -4,11 +4,12 @@ from typing import Any
 
 from rupdir.checks import Floats
 from rupdir.errors import InputError, notice
-from rupdir.formats.documents import Members, to_list, to_mapping, to_points
+from rupdir.formats.documents import Members, plain_name, to_list, to_mapping, to_number, to_points
 from rupdir.formats.records import RuptureRecord
 
 LINES = ("LineString", "MultiLineString")
 POLYGONS = ("Polygon", "MultiPolygon")
+COMPASS = ["n", "nne", "ne", "ene", "e", "ese", "se", "sse", "s", "ssw", "sw", "wsw", "w", "wnw", "nw", "nnw"]
 DEGREE_SYSTEMS = ("CRS84", "4326", "4979", "4269")  # WGS84, and NAD83, which is within 2 m of it
 
 
@@ -40,6 +41,19 @@ def lines(geometry: dict[str, Any], what: str) -> list[Floats]:
     return [to_points(line, what, (2, 3)) for line in ([coordinates] if geometry["type"] == LINES[0] else coordinates)]
 
 
+def dip_direction(properties: Members) -> tuple[float | None, bool]:
+    """An azimuth, and whether it is from a compass label."""
+    value = properties.get("DipDir", "dip-direction")
+    label = plain_name(str(value))
+    if value is None or label in ("", "vertical", "v"):
+        return None, False
+    for word in ("north", "south", "east", "west"):
+        label = label.replace(word, word[0])
+    if label in COMPASS:
+        return COMPASS.index(label) * 22.5, True
+    return to_number(value, "DipDir") % 360, False
+
+
 def read_lines(found: list[dict[str, Any]]) -> RuptureRecord:
     """Every line is a strand's upper edge. Properties are taken where the features that have them agree."""
     traces = [line for k, feature in enumerate(found, 1) for line in lines(feature["geometry"], f"feature {k}")]
@@ -52,11 +66,13 @@ def read_lines(found: list[dict[str, Any]]) -> RuptureRecord:
             notice(f"the features differ in {names[0]}, so none of their values was used")
         return values.pop() if len(values) == 1 else None
 
+    directions = [dip_direction(feature["properties"]) for feature in found]
     return RuptureRecord(
         "GeoJSON line",
         traces=[trace[:, :2] for trace in traces],
-        dip=agreed("dip"),
-        ztor=agreed("ztor"),
+        dip=agreed("dip", "DipDeg"),
+        dip_directions=[azimuth for azimuth, _ in directions if azimuth is not None],
+        ztor=agreed("ztor", "UpDepth", "upper-depth"),
         width=agreed("width"),
         magnitude=agreed("magnitude", "mag", "mw"),
         rake=agreed("rake"),

@@ -7,11 +7,10 @@ from typing import Any
 from rupdir import checks
 from rupdir.errors import InputError, blame
 from rupdir.formats import geojson
-from rupdir.formats.documents import Members, plain_name, to_list, to_mapping, to_number
+from rupdir.formats.documents import Members, plain_name, to_list, to_mapping
 from rupdir.formats.records import Section
 
 LOWER_DEPTH = ("LowDepth", "lower-depth", "lower_seismo_depth")
-COMPASS = ["n", "nne", "ne", "ene", "e", "ese", "se", "sse", "s", "ssw", "sw", "wsw", "w", "wnw", "nw", "nnw"]
 
 
 def holds_sections(features: list[dict[str, Any]]) -> bool:
@@ -28,7 +27,7 @@ def read_section(feature: dict[str, Any]) -> Section:
         top = properties.number("UpDepth", "upper-depth", "upper_seismo_depth")
         bottom = checks.number("LowDepth", properties.number(*LOWER_DEPTH), top, checks.MAX_DEPTH, "km", above=True)
         creep = properties.optional("AseismicSlipFactor", "aseismicity") or 0.0
-        direction, side_only = _dip_direction(properties.get("DipDir", "dip-direction"))
+        direction, side_only = geojson.dip_direction(properties)
         return Section(
             trace=trace[:, :2],
             dip=checks.number("DipDeg", properties.number("DipDeg", "dip"), 0, 90, "degrees", above=True),
@@ -59,17 +58,6 @@ def _labels(feature: dict[str, Any]) -> tuple[str, str, str]:
     properties: Members = feature["properties"]
     identifier = properties.text("FaultID", "id") or ("" if feature["id"] is None else str(feature["id"]))
     return properties.text("FaultName", "name"), identifier.removesuffix(".0"), properties.text("ParentName")
-
-
-def _dip_direction(value: Any) -> tuple[float | None, bool]:
-    label = plain_name(str(value))
-    if value is None or label in ("", "vertical", "v"):
-        return None, False
-    for word in ("north", "south", "east", "west"):
-        label = label.replace(word, word[0])
-    if label in COMPASS:
-        return COMPASS.index(label) * 22.5, True
-    return to_number(value, "DipDir") % 360, False
 
 
 def choose_sections(features: list[dict[str, Any]], wanted: Iterable[str | int] | None) -> list[Section]:

@@ -39,6 +39,7 @@ class RuptureRecord:
     axis_order_known: bool = True
     takes_event_file: bool = False
     dip: float | None = None
+    dip_directions: list[float] = field(default_factory=list)  # azimuths; with none, traces dip to their right
     ztor: float | None = None
     width: float | None = None
     magnitude: float | None = None

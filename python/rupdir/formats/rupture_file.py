@@ -12,6 +12,10 @@ from rupdir.formats.records import RuptureRecord
 
 MAX_BYTES = 50 * text.MEGABYTE
 SECTIONS_FORMAT = "NSHM fault sections"
+UNKNOWN_FORMAT = (
+    "this is not a rupture format that rupdir reads: ShakeMap rupture.json or fault text, NRML, SRCMOD .fsp, "
+    "NSHM sections, a GeoJSON line, a TOML scenario, or a table with columns lon and lat, or x and y"
+)
 
 
 def read_record(path: Path, sections: Iterable[str | int] | None, encoding: str | None) -> RuptureRecord:
@@ -35,10 +39,7 @@ def read_record(path: Path, sections: Iterable[str | int] | None, encoding: str 
         except InputError as error:
             if "found no header" not in str(error):
                 raise
-    raise InputError(
-        "this is not a rupture format that rupdir reads: ShakeMap rupture.json or fault text, NRML, SRCMOD .fsp, "
-        "NSHM sections, a GeoJSON line, a TOML scenario, or a table with columns lon and lat, or x and y"
-    )
+    raise InputError(UNKNOWN_FORMAT)
 
 
 def read_origin(path: Path) -> RuptureRecord:
@@ -61,4 +62,6 @@ def _from_xml(content: str) -> RuptureRecord:
     root = parse_xml(content)
     if next(root.iter("earthquake"), None) is not None:
         raise InputError("this is a ShakeMap origin, with no rupture in it. Give the fault file, and this as --event")
+    if root.tag != "nrml" and not any(element.tag in nrml.RUPTURES for element in root.iter()):
+        raise InputError(UNKNOWN_FORMAT)
     return nrml.read_nrml(root)

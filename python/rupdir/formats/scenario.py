@@ -10,6 +10,7 @@ from rupdir.formats.records import RuptureRecord
 
 FORMAT_VERSION = 1
 NUMBERS = ("magnitude", "rake", "dip", "ztor", "width")
+FORMAT = "rupdir scenario"
 KEYS = ("format_version", "name", "coordinates", "trace", "strands", "hypocenter", *NUMBERS)
 
 
@@ -33,7 +34,7 @@ def read_scenario(text: str) -> RuptureRecord:
 
     strands = [document["trace"]] if "trace" in document else to_list(document["strands"], "strands")
     record = RuptureRecord(
-        "rupdir scenario",
+        FORMAT,
         traces=[to_points(strand, f"strand {k}", (2,)) for k, strand in enumerate(strands, 1)],
         geographic=checks.choice("coordinates", document["coordinates"], ("km", "lonlat")) == "lonlat",
         name=str(document.get("name", "")),

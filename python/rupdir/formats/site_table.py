@@ -27,7 +27,11 @@ COORDINATES = {
     "y": ["north_km", "northing_km", *_spellings(("y",), ("km",))],
 }
 PAIRS = (("lon", "lat"), ("x", "y"))
-SITE_TERMS = {"vs30": _spellings(("vs30",), ("ms", "mps", "msec")), "z1p0": ["z1p0_km"], "z2p5": ["z2p5_km"]}
+SITE_TERMS = {
+    "vs30": _spellings(("vs30",), ("ms", "mps", "msec")),
+    "z1p0": ["z1p0_km", "z1.0_km"],
+    "z2p5": ["z2p5_km", "z2.5_km", "z2pt5"],
+}
 SITES = Layout(COORDINATES | SITE_TERMS, PAIRS)
 TRACE = Layout(COORDINATES | {"strand": ["strand_id", "strand_number"]}, PAIRS)
 
@@ -53,6 +57,9 @@ def read_trace(stream: BinaryIO, path: Path, encoding: str | None) -> RuptureRec
     unused = table.other_columns([*PAIRS[not geographic], *({"strand"} & table.known.keys())])
     if unused:
         notice(f"{path}: a trace has coordinates and strands only; did not use {', '.join(unused)}")
+    gaps = np.diff(table.lines) > 1
+    if "strand" not in table.known and gaps.any() and not gaps.all():
+        notice(f"{path}: an empty line does not start a new strand; for that, add a column named strand")
     runs = [(label, len(list(rows))) for label, rows in groupby(labels)]
     if len(runs) > len(dict(runs)):
         raise InputError(f"{path}: the rows of each strand must be together")

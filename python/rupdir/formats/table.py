@@ -204,7 +204,8 @@ def _regular(rows: Iterator[Row], path: Path, width: int, delimiter: str) -> Ite
         if not "".join(cells).strip("\x1a\x00 \t\xa0"):
             continue
         if len(cells) != width:
-            if cells[0].lstrip().startswith("#"):
+            # A name can start with # too, but then coordinates follow it.
+            if cells[0].lstrip().startswith("#") and (delimiter == " " or sum(map(looks_numeric, cells[1:])) < 2):
                 if not commented:
                     notice(f"{path}: skipped comments that start with #, the first on line {number}")
                 commented = True

@@ -20,7 +20,10 @@ def read_sheets(stream: BinaryIO, path: Path, max_columns: int) -> dict[str, Ite
 
     with _damage_reported(path), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
-        if sum(member.file_size for member in zipfile.ZipFile(stream).infolist()) > MAX_INFLATED_BYTES:
+        members = zipfile.ZipFile(stream).infolist()
+        if any(member.filename.startswith("ruptures/") for member in members):
+            raise InputError(f"{path}: this is a whole rupture forecast; `rupdir forecast` reads it")
+        if sum(member.file_size for member in members) > MAX_INFLATED_BYTES:
             raise InputError(f"{path}: the workbook inflates past the limit of {MAX_INFLATED_BYTES // MEGABYTE:,} MB")
         formulas, values = (load_workbook(stream, read_only=True, data_only=flag) for flag in (False, True))
         return {sheet.title: _rows(sheet, values[sheet.title], path, max_columns) for sheet in formulas.worksheets}

@@ -8,7 +8,7 @@ import numpy as np
 
 from rupdir import checks
 from rupdir.errors import InputError, blame, notice
-from rupdir.formats import rupture_file, shakemap, site_table
+from rupdir.formats import rupture_file, scenario, shakemap, site_table
 from rupdir.formats.records import RuptureRecord
 from rupdir.formats.table import read_table
 from rupdir.formats.text import PathLike, as_path
@@ -20,6 +20,7 @@ from rupdir.geometry.sites import Sites
 from rupdir.geometry.surface import Surface
 
 AXIS_ORDERS = ("lonlat", "latlon")
+ALONG_STRIKE = 0.2  # a direction with a smaller cosine to the normal tells no side
 TRACE_DEFAULTS = {"dip": 90.0, "ztor": 0.0, "width": 15.0}
 
 
@@ -88,7 +89,14 @@ class Understood:
                     f"the file has no usable {' or '.join(missing)}; give {' and '.join(f'--{n}' for n in missing)} "
                     f"({', '.join(f'{n}=' for n in missing)} in Python){self._why_no_rake()}"
                 )
-            return Rupture(self.surface, record.magnitude, record.rake, record.hypocenter, record.name)
+            rupture = Rupture(self.surface, record.magnitude, record.rake, record.hypocenter, record.name)
+        usual_length = 10 ** (0.59 * rupture.magnitude - 2.44)  # Wells and Coppersmith (1994)
+        if not rupture.geographic and rupture.length < usual_length / 20:
+            notice(
+                f"the rupture is only {rupture.length:.2g} km long, at M {rupture.magnitude:g}. If its coordinates "
+                "are degrees and not km, name them lon and lat"
+            )
+        return rupture
 
     def _why_no_rake(self) -> str:
         if self.record.rake is None and self.record.mechanism:
@@ -199,4 +207,20 @@ def _surface(record: RuptureRecord) -> Surface:
     given = {name: getattr(record, name) for name in TRACE_DEFAULTS if getattr(record, name) is not None}
     if assumed := [f"--{name} {value:g}" for name, value in TRACE_DEFAULTS.items() if name not in given]:
         notice(f"the file does not give them, so assumed {' '.join(assumed)}")
-    return Surface.below(record.traces, geographic=record.geographic, **(TRACE_DEFAULTS | given))
+    return _dipping_as_told(record, TRACE_DEFAULTS | given)
+
+
+def _dipping_as_told(record: RuptureRecord, shape: dict[str, float]) -> Surface:
+    surface = Surface.below(record.traces, geographic=record.geographic, **shape)
+    if surface.dip == 90 or record.format == scenario.FORMAT:
+        return surface
+    right = (surface.strike + 90) % 360
+    sides = np.cos(np.radians(np.array(record.dip_directions) - right))
+    if not sides.size:
+        notice(f"the rupture dips to the right of its trace, toward {right:.0f}°; reverse the trace for the other side")
+    elif (sides < -ALONG_STRIKE).all():
+        notice("reversed the trace, so that the file's dip direction is to its right")
+        return Surface.below([trace[::-1] for trace in record.traces], geographic=record.geographic, **shape)
+    elif not (sides > ALONG_STRIKE).all():
+        raise InputError(f"the dip directions do not point to one side of the strike, {surface.strike:.0f}°")
+    return surface

@@ -103,7 +103,7 @@ def report_reversed(flags: list[bool], reason: str) -> None:
 def arrange(strands: list[Strand]) -> tuple[Strand, ...]:
     """Strands without repeated vertices, running the same way with the rupture dipping to their right, in order."""
     check_size(len(strands), sum(len(strand.top) for strand in strands))
-    strands = [_cleaned(strand, k) for k, strand in enumerate(strands, 1)]
+    strands = _distinct([_cleaned(strand, k) for k, strand in enumerate(strands, 1)])
     trace = Trace([strand.trace for strand in strands])
     flips = np.array(trace.discordant)
     vectors = [area_vectors(strand.panels) for strand in strands]
@@ -128,6 +128,24 @@ def _report_opposite_dips(vectors: Floats) -> None:
             f"{leftward / areas.sum():.0%} of the rupture dips to the other side. R_x, and so Bea20 and the GMMs, "
             "have one hanging wall for the whole, which is the wrong side there"
         )
+
+
+def _distinct(strands: list[Strand]) -> list[Strand]:
+    kept: dict[bytes, Strand] = {}
+    for number, strand in enumerate(strands, 1):
+        edges = np.hstack([strand.top, strand.bottom])
+        if kept.setdefault(min(edges.tobytes(), edges[::-1].tobytes()), strand) is not strand:
+            notice(f"dropped strand {number}, which repeats another")
+        _report_doubling_back(strand, number)
+    return list(kept.values())
+
+
+def _report_doubling_back(strand: Strand, number: int) -> None:
+    steps = np.diff(strand.trace, axis=0)
+    backward = -np.minimum(steps @ steps.sum(axis=0), 0).sum()
+    span, length = np.hypot(*steps.sum(axis=0)), np.hypot(*steps.T).sum()
+    if backward > 0.05 * span * length or span < 0.25 * length:
+        notice(f"strand {number} doubles back on itself. Are its points in order, and of one strand?")
 
 
 def _cleaned(strand: Strand, number: int) -> Strand:

@@ -78,6 +78,8 @@ def compare(without: MeanHazard, with_directivity: MeanHazard, return_periods: A
         raise InputError("no hazard curve reaches these return periods; give others, or run HAZ with more levels")
     if unreached.any():
         notice("some return periods lie beyond a hazard curve's levels, and are left empty")
+    if np.array_equal(first, second, equal_nan=True):
+        notice("the two spectra are the same. Is the directivity flag set in the source file as well as the run file?")
     return Comparison(without, with_directivity, years, first, second)
 
 

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from rupdir import checks
+from rupdir.checks import Mask
 from rupdir.errors import InputError
 from rupdir.formats import table as table_format
 from rupdir.formats import text
@@ -92,7 +93,7 @@ def _compare(
         for label, mask in tables.groups(table, model):
             filled[label] |= tables.filled_results(table, label, mask)
 
-    checked, skipped = Counter[str](), Counter[str]()
+    checked, skipped, impossible = Counter[str](), Counter[str](), Counter[str]()
     kept: dict[Family, _Kept] = defaultdict(_Kept)
     random, done = np.random.default_rng(0), 0
     for table in chunks():
@@ -101,7 +102,9 @@ def _compare(
             if family.results[0] not in filled[label]:
                 skipped[f"{label} with no {family.results[0]} filled in"] += int(mask.sum())
                 continue
-            rows = _covered(family, tables.rows_of(table, label, mask, centering), skipped)
+            rows = tables.rows_of(table, label, mask, centering)
+            rows = _without(family.uncovered(rows), rows, family, skipped)
+            rows = _without(family.faults(rows), rows, family, impossible)
             if count := length(rows):
                 checked[label] += count
                 rows |= {f"has_{name}": np.full(count, name in filled[label]) for name in family.results}
@@ -111,11 +114,12 @@ def _compare(
             progress(done, total)
 
     if not checked:
-        reasons = "; ".join(f"{count:,} rows, {reason}" for reason, count in skipped.items())
+        reasons = "; ".join(f"{count:,} rows, {reason}" for reason, count in (skipped + impossible).items())
         raise InputError(f"{verdict.source}: no row could be checked: {reasons or f'none is of the model {model}'}")
-    if others := total - checked.total() - skipped.total():
+    if others := total - checked.total() - skipped.total() - impossible.total():
         skipped[f"of other models than {model}"] = others
     verdict.rows_checked, verdict.rows_not_checked = dict(checked), dict(skipped)
+    verdict.rows_impossible = dict(impossible)
     for label in checked:
         verdict.notes += [
             f"{label} has no {name}, which was not checked"
@@ -125,11 +129,11 @@ def _compare(
     _conclude(kept, verdict)
 
 
-def _covered(family: Family, rows: Rows, skipped: Counter[str]) -> Rows:
+def _without(reasons: dict[str, Mask], rows: Rows, family: Family, counts: Counter[str]) -> Rows:
     usable = np.ones(length(rows), bool)
-    for reason, outside in family.faults(rows).items():
+    for reason, outside in reasons.items():
         if count := int(np.count_nonzero(usable & outside)):
-            skipped[f"{family.title} with {reason}"] += count
+            counts[f"{family.title} with {reason}"] += count
         usable &= ~outside
     return take(rows, usable)
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -38,28 +39,38 @@ class Family:
     title: str
     inputs: tuple[str, ...]
     results: tuple[str, ...]  # the first must be in the table
-    faults: Callable[[Rows], dict[str, Mask]]  # rows that the model does not cover, by reason
+    faults: Callable[[Rows], dict[str, Mask]]  # rows whose inputs are impossible, by reason
     compute: Callable[[Rows], Rows]  # the results, and what the explanations need
     optional: tuple[str, ...] = ()
+    uncovered: Callable[[Rows], dict[str, Mask]] = lambda _: {}  # rows outside the model's published range
 
 
 def _outside(rows: Rows, **ranges: tuple[float, float]) -> dict[str, Mask]:
-    return {
-        f"{name} outside {low:g} to {high:g}": ~((rows[name] >= low) & (rows[name] <= high))
+    empty = {f"{name} NaN or empty": np.isnan(rows[name]) for name in ranges}
+    return empty | {
+        f"{name} outside {low:g} to {high:g}": (rows[name] < low) | (rows[name] > high)
         for name, (low, high) in ranges.items()
     }
 
 
-def _shared_faults(rows: Rows, least_magnitude: float) -> dict[str, Mask]:
+def _uncovered(rows: Rows, magnitudes: tuple[float, float]) -> dict[str, Mask]:
+    reasons = _outside(rows, magnitude=magnitudes, period=(0.01 - 1e-8, 10 + 1e-5))
+    return {reason: mask for reason, mask in reasons.items() if "outside" in reason}
+
+
+def _bea24_uncovered(rows: Rows) -> dict[str, Mask]:
+    return _uncovered(rows, (6, 8)) | {"rake not strike slip": np.abs(np.abs(rows["rake"]) - 90) < 60}
+
+
+def _shared_faults(rows: Rows) -> dict[str, Mask]:
     site = (-checks.MAX_COORDINATE, checks.MAX_COORDINATE)
     swapped = {"s_min above s_max (are the ends swapped?)": rows["s_min"] > rows["s_max"]}
-    ranges = {"s_min": (-FARTHEST, 0), "s_max": (0, FARTHEST), "period": (0.01 - 1e-8, 10 + 1e-5), "rake": (-180, 180)}
-    return swapped | _outside(rows, magnitude=(least_magnitude, 8), u=site, t=site, **ranges)
+    ranges = {"s_min": (-FARTHEST, 0), "s_max": (0, FARTHEST), "period": (0, 11), "rake": (-180, 180)}
+    return swapped | _outside(rows, magnitude=(0, 10), u=site, t=site, **ranges)
 
 
 def _bea24_faults(rows: Rows) -> dict[str, Mask]:
-    mechanism = {"rake not strike slip": np.abs(np.abs(rows["rake"]) - 90) < 60}
-    return _shared_faults(rows, 6) | _outside(rows, ztor=(-1e-3, checks.MAX_DEPTH)) | mechanism
+    return _shared_faults(rows) | _outside(rows, ztor=(-1e-3, checks.MAX_DEPTH))
 
 
 def _by_group(rows: Rows, keys: list[str], compute: Callable[..., dict[str, Floats]]) -> Rows:
@@ -98,7 +109,7 @@ def _bea20_faults(rows: Rows) -> dict[str, Mask]:
     ranges = _outside(
         rows, dip=(1e-6, 90.01), d_hyp=depth, d_bot=(1e-6, depth[1]), t_bot=(-0.01, checks.MAX_COORDINATE)
     )
-    return _shared_faults(rows, 5) | ranges | {"style not 0, 1 or 2": ~np.isin(style, (0, 1, 2))}
+    return _shared_faults(rows) | ranges | {"style not 0, 1 or 2": ~np.isin(style, (0, 1, 2))}
 
 
 def _bea20(rows: Rows) -> Rows:
@@ -168,7 +179,7 @@ def _sc08_faults(rows: Rows) -> dict[str, Mask]:
     )
     steps = np.diff(np.column_stack([rows[name] for name in SC08_VERTICES[:8]]).reshape(-1, 4, 2), axis=1)
     flat = ~(rows["zbot"] > rows["ztor"]) | (np.abs(steps).max(axis=2) < 1e-6).any(axis=1)
-    return _outside(rows, magnitude=(3, 10), period=(0.01, 10), rake=(-180, 180), **places) | {
+    return _outside(rows, magnitude=(0, 10), period=(0, 11), rake=(-180, 180), **places) | {
         "a panel with no area": flat
     }
 
@@ -186,8 +197,16 @@ SHARED = ("magnitude", "u", "t", "s_min", "s_max", "rake", "period")
 ADJUSTMENTS = ("f_d", "phi_reduction")
 SC08_CORNERS = tuple(name for name in SC08_VERTICES if name[-1] in "12")
 
-BEA24 = Family("Bea24", (*SHARED, "ztor"), ADJUSTMENTS, _bea24_faults, _bea24, ("r_y0",))
-BEA20 = Family("Bea20", (*SHARED, "dip", "d_hyp", "t_bot", "d_bot"), ADJUSTMENTS, _bea20_faults, _bea20, ("style",))
+BEA24 = Family("Bea24", (*SHARED, "ztor"), ADJUSTMENTS, _bea24_faults, _bea24, ("r_y0",), _bea24_uncovered)
+BEA20 = Family(
+    "Bea20",
+    (*SHARED, "dip", "d_hyp", "t_bot", "d_bot"),
+    ADJUSTMENTS,
+    _bea20_faults,
+    _bea20,
+    ("style",),
+    partial(_uncovered, magnitudes=(5, 8)),
+)
 GC2 = Family("GC2", ("strands", "x", "y"), ("u", "t"), _gc2_faults, _gc2)
 SC08 = Family(
     "SC08",
@@ -196,6 +215,7 @@ SC08 = Family(
     _sc08_faults,
     _sc08,
     tuple(name for name in SC08_VERTICES if name not in SC08_CORNERS),
+    partial(_uncovered, magnitudes=(3, 10)),
 )
 FAMILIES = {
     "bea24-1": BEA24,

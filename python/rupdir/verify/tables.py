@@ -83,6 +83,8 @@ def rows_of(table: Table, label: str, mask: Mask, centering: str | None) -> Rows
     rows = {name: (words if name == "strands" else numbers)(name) for name in family.inputs + family.optional}
     rows |= {f"given_{name}": numbers(name) for name in family.results}
     rows |= {"line": np.array(table.lines)[mask], "case": words("case"), "model": np.full(count, label, object)}
+    if "rake" in rows:
+        rows["rake"] = rows["rake"] - 360 * ((rows["rake"] > 180) & (rows["rake"] <= 360))
     if family is BEA24:
         rows["centering"] = np.array([centering or cell.lower() or "matlab" for cell in words("centering")], object)
         for row in np.flatnonzero(mask)[~np.isin(rows["centering"], ("matlab", "haz45"))][:1].tolist():

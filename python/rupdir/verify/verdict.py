@@ -57,7 +57,7 @@ class Residuals:
 
 @dataclass(eq=False)
 class Verdict:
-    """True if every row that could be checked agrees. Printing it gives the diagnosis."""
+    """True if every row within a model's range agrees. Printing it gives the diagnosis."""
 
     source: str
     sha256: str | None
@@ -66,6 +66,7 @@ class Verdict:
     rows_checked: dict[str, int] = field(default_factory=dict)  # by model
     rows_differing: int = 0
     rows_not_checked: dict[str, int] = field(default_factory=dict)  # by reason
+    rows_impossible: dict[str, int] = field(default_factory=dict)  # by what is wrong with their inputs; these fail
     largest_differences: dict[str, float] = field(default_factory=dict)
     findings: list[Finding] = field(default_factory=list)
     rows_diagnosed: int = 0  # fewer than differ, in a large table
@@ -77,7 +78,7 @@ class Verdict:
 
     @property
     def passed(self) -> bool:
-        return self.rows_differing == 0 and bool(self.rows_checked)
+        return self.rows_differing == 0 and not self.rows_impossible and bool(self.rows_checked)
 
     def __bool__(self) -> bool:
         return self.passed
@@ -88,7 +89,8 @@ class Verdict:
         outcome = f"PASSED: {total:,} of {total:,} rows agree with"
         if not self.passed:
             outcome = f"FAILED: {self.rows_differing:,} of {total:,} rows differ from"
-        return f"{outcome} the reference" + f"; {skipped:,} more were not checked" * bool(skipped)
+        others = {"have impossible inputs": sum(self.rows_impossible.values()), "were not checked": skipped}
+        return f"{outcome} the reference" + "".join(f"; {n:,} more {what}" for what, n in others.items() if n)
 
     def diagnosis(self) -> list[tuple[int, str]]:
         """Counts of rows, and what accounts for them."""
@@ -100,7 +102,11 @@ class Verdict:
         left = (
             f"unexplained (line{'s' * (self.rows_unexplained > 1)} {lines})" if self.rows_unexplained else "left over"
         )
-        return [*((item.rows, f"{item.model}: {item.text}") for item in self.findings), (self.rows_unexplained, left)]
+        return [
+            *((count, f"impossible inputs: {reason}") for reason, count in self.rows_impossible.items()),
+            *((item.rows, f"{item.model}: {item.text}") for item in self.findings),
+            (self.rows_unexplained, left),
+        ]
 
     def __str__(self) -> str:
         limits = [
@@ -117,6 +123,7 @@ class Verdict:
         if not self.passed:
             lines += ["", "Rows that differ, by cause (a row can have two):"]
             lines += [f"{count:>10,}  {text}" for count, text in self.diagnosis()]
+        if self.rows_differing:
             lines += ["", "Worst rows:"]
             lines += [
                 f"  line {r.line}: {r.result} is {r.given:.6g}, expected {r.expected:.6g}" for r in self.worst[:5]
