@@ -14,14 +14,14 @@ module rupdir_bea24
   implicit none
   private
   public :: bea24_model, set_bea24, set_size_and_depth, bea24_terms, bea24_parts, bea24_amplitude, bea24_reduction
-  public :: bea24_reaches
+  public :: bea24_reaches, worth_a_table
 
   !> The authors' MATLAB defines the model. Their Fortran leaves the depth out of the racetrack's radius,
   !> and counts the point x = 0 once.
   integer, parameter, public :: centering_matlab = 1, centering_haz45 = 2
 
   !> From about this many sites, building the table of the centering term costs less than it saves.
-  integer, parameter, public :: sites_worth_a_table = 10000
+  integer, parameter :: sites_worth_a_table = 10000
   !> A table takes 90 kB a hypocenter.
   integer, parameter :: max_tabulated_hypocenters = 1000
 
@@ -65,7 +65,7 @@ contains
     integer, intent(in) :: variant  !< Model 1 or 2
     integer, intent(in) :: centering
     real(dp), intent(in) :: magnitude, rake, ztor, u_min, u_max, origins(:), weights(:)
-    integer, intent(in) :: n_sites  !< how many sites the whole job has, however it is split over threads
+    integer, intent(in) :: n_sites  !< how many the whole job has, which decides whether to build the table
 
     self%variant = variant
     self%centering = centering
@@ -77,10 +77,14 @@ contains
     self%origins(:) = origins
     self%weights(:) = weights
     call set_arms(self%arms, u_max - origins, origins - u_min, self%cos_rake, centering == centering_haz45)
-    if (n_sites >= sites_worth_a_table .and. size(origins) <= max_tabulated_hypocenters) then
-      call build_table(self%table, self%arms, self%r_max)
-    end if
+    if (worth_a_table(n_sites, size(origins))) call build_table(self%table, self%arms, self%r_max)
   end subroutine set_bea24
+
+  pure logical function worth_a_table(n_sites, n_hypocenters)
+    integer, intent(in) :: n_sites, n_hypocenters
+
+    worth_a_table = n_sites >= sites_worth_a_table .and. n_hypocenters <= max_tabulated_hypocenters
+  end function worth_a_table
 
   !> The part of the set-up that is cheap to redo. A model with a table cannot take a larger magnitude.
   pure subroutine set_size_and_depth(self, magnitude, ztor)

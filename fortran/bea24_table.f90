@@ -11,7 +11,7 @@ module rupdir_bea24_table
   use rupdir_sweep, only: sites_per_batch
   implicit none
   private
-  public :: centering_table, build_table, look_up
+  public :: centering_table, build_table, allocate_table, fill_batch, batch_bounds, look_up
 
   integer, parameter :: n_nodes = 6
   !> Chebyshev nodes on a cell, which runs from 0 to 1.
@@ -19,14 +19,16 @@ module rupdir_bea24_table
   !> The term curves most at small radii, so the first steps are split.
   integer, parameter :: split_steps = 16, cells_per_split = 8, split_cells = split_steps * cells_per_split
   integer, parameter :: first_cell = cells_per_split  ! rho = 0.1 km
+  integer, parameter, public :: most_cells = 1000  ! beyond rho = 80 km, the largest R_max
 
   !> A cell holds the divided differences of the smooth part, and then the kinks of the forward and the backward arm.
   !> A term that has changed sign adds weight * max(rho^2 - onset, 0) / (rho^2 + shift).
   integer, parameter :: forward = n_nodes, backward = n_nodes + 3, weight = 1, onset = 2, shift = 3
-  integer, parameter :: cell_size = n_nodes + 6
+  integer, parameter, public :: cell_size = n_nodes + 6
 
   type :: centering_table
     real(dp), allocatable :: cells(:, :, :)  !< (hypocenter, cell_size, cell)
+    integer :: cells_per_batch = 0, n_batches = 0
   end type centering_table
 
 contains
@@ -35,16 +37,44 @@ contains
     type(centering_table), intent(out) :: table
     type(racetrack_arms), intent(in) :: arms
     real(dp), intent(in) :: max_radius
-    integer :: c, n, last_cell, batch
+    integer :: k
+
+    call allocate_table(table, arms, max_radius)
+    do k = 1, table%n_batches
+      call fill_batch(table, arms, k)
+    end do
+  end subroutine build_table
+
+  pure subroutine allocate_table(table, arms, max_radius)
+    type(centering_table), intent(out) :: table
+    type(racetrack_arms), intent(in) :: arms
+    real(dp), intent(in) :: max_radius
+    integer :: last_cell
 
     last_cell = int(position(max(max_radius, spacing))) + 1
     allocate (table%cells(arms%n_hypocenters, cell_size, first_cell:last_cell))
-    batch = min(sites_per_batch(arms%n_hypocenters), 32)
-    do c = first_cell, last_cell, batch
-      n = min(batch, last_cell - c + 1)
-      call fit_cells(arms, c, n, table%cells(:, :, c:c + n - 1))
-    end do
-  end subroutine build_table
+    table%cells_per_batch = min(sites_per_batch(arms%n_hypocenters), 32)
+    table%n_batches = (last_cell - first_cell) / table%cells_per_batch + 1
+  end subroutine allocate_table
+
+  pure subroutine batch_bounds(table, batch, first, last)
+    type(centering_table), intent(in) :: table
+    integer, intent(in) :: batch
+    integer, intent(out) :: first, last
+
+    first = first_cell + (batch - 1) * table%cells_per_batch
+    last = min(first + table%cells_per_batch - 1, ubound(table%cells, 3))
+  end subroutine batch_bounds
+
+  pure subroutine fill_batch(table, arms, batch)
+    type(centering_table), intent(inout) :: table
+    type(racetrack_arms), intent(in) :: arms
+    integer, intent(in) :: batch
+    integer :: first, last
+
+    call batch_bounds(table, batch, first, last)
+    call fit_cells(arms, first, last - first + 1, table%cells(:, :, first:last))
+  end subroutine fill_batch
 
   !> B9 for n radii between 0.1 km and the table's largest, and every hypocenter.
   pure subroutine look_up(table, n, rho, mean)

@@ -17,7 +17,7 @@ kernel_sources = files(
   'haz45/single_precision.f90',
 )
 binding_sources = files('bindings/geometry.f90', 'bindings/models.f90', 'bindings/waveforms.f90')
-binding_support = files('bindings/next_share.c', 'bindings/shared_sweep.f90')
+binding_support = files('bindings/counters.c', 'bindings/teamwork.f90')
 
 if not get_option('python')
   library = static_library('rupdir', kernel_sources, 'library.f90', 'haz45/ruptdirct2024.f90',

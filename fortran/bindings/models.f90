@@ -1,24 +1,42 @@
 ! Flat-array entry points for f2py: the directivity models.
 ! Sites are (U, T) or, if on_map is 1, points (x, y) for the GC2 table in segments.
 
+!> The sizes of the arrays through which threads share the building of Bea24's table.
+subroutine bea24_pool_sizes(n_sites, n_hypocenters, n_pool, n_counters)
+  use rupdir_bea24, only: worth_a_table
+  use rupdir_bea24_table, only: cell_size, most_cells
+  implicit none
+  integer, intent(in) :: n_sites, n_hypocenters
+  integer, intent(out) :: n_pool, n_counters
+
+  n_pool = 1
+  if (worth_a_table(n_sites, n_hypocenters)) n_pool = n_hypocenters * cell_size * most_cells
+  n_counters = most_cells + 1
+end subroutine bea24_pool_sizes
+
 subroutine bea24(variant, centering, magnitude, rake, ztor, u_min, u_max, n_hypocenters, origins, weights, &
-                 total_sites, on_map, n_segments, segments, n_periods, periods, n_cuts, cuts, taken, n, u, t, &
-                 f_d, phi_reduction, phi_hypocenter, status)
+                 n_pool, pool, n_counters, counters, on_map, n_segments, segments, n_periods, periods, &
+                 n_cuts, cuts, taken, n, u, t, f_d, phi_reduction, phi_hypocenter, status)
   !f2py threadsafe
   use, intrinsic :: iso_c_binding, only: c_double
-  use rupdir_bea24, only: bea24_model, set_bea24
-  use rupdir_shared_sweep, only: shared_sweep
+  use rupdir_bea24, only: bea24_model, set_bea24, worth_a_table
+  use rupdir_teamwork, only: shared_sweep, shared_table
   implicit none
-  integer, intent(in) :: variant, centering, n_hypocenters, total_sites, on_map, n_segments
+  integer, intent(in) :: variant, centering, n_hypocenters, n_pool, n_counters, on_map, n_segments
   integer, intent(in) :: n_periods, n_cuts, cuts(n_cuts), n
-  integer, intent(inout) :: taken(1)
+  integer, intent(inout) :: counters(n_counters), taken(1)
+  real(c_double), intent(inout) :: pool(n_pool)
   real(c_double), intent(in) :: magnitude, rake, ztor, u_min, u_max, origins(n_hypocenters), weights(n_hypocenters)
   real(c_double), intent(in) :: segments(6, n_segments), periods(n_periods), u(n), t(n)
   real(c_double), intent(inout) :: f_d(n_periods, n), phi_reduction(n_periods, n), phi_hypocenter(n_periods, n)
   integer, intent(out) :: status
   type(bea24_model) :: model
+  logical :: together
 
-  call set_bea24(model, variant, centering, magnitude, rake, ztor, u_min, u_max, origins, weights, total_sites)
+  together = n_cuts > 2 .and. worth_a_table(n, n_hypocenters)
+  call set_bea24(model, variant, centering, magnitude, rake, ztor, u_min, u_max, origins, weights, &
+                 merge(0, n, together))
+  if (together) call shared_table(model%table, model%arms, model%r_max, pool, counters)
   if (on_map == 1) model%segments = segments
   call shared_sweep(model, periods, cuts, taken(1), n, u, t, f_d, phi_reduction, phi_hypocenter, status)
 end subroutine bea24
@@ -48,7 +66,7 @@ subroutine bea20(style, magnitude, rake, dip, t_bot, d_bot, u_min, u_max, n_hypo
   !f2py threadsafe
   use, intrinsic :: iso_c_binding, only: c_double
   use rupdir_bea20, only: bea20_model, set_bea20
-  use rupdir_shared_sweep, only: shared_sweep
+  use rupdir_teamwork, only: shared_sweep
   implicit none
   integer, intent(in) :: style, n_hypocenters, on_map, n_segments, n_periods, n_cuts, cuts(n_cuts), n
   integer, intent(inout) :: taken(1)
@@ -85,7 +103,7 @@ subroutine sc08(gmm, magnitude, rake, n_panels, panels, n_hypocenters, hypocente
   !f2py threadsafe
   use, intrinsic :: iso_c_binding, only: c_double
   use rupdir_sc08, only: sc08_model, set_sc08
-  use rupdir_shared_sweep, only: shared_sweep
+  use rupdir_teamwork, only: shared_sweep
   implicit none
   integer, intent(in) :: gmm, n_panels, n_hypocenters, n_periods, n_cuts, cuts(n_cuts), n
   integer, intent(inout) :: taken(1)

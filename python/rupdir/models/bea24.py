@@ -143,7 +143,8 @@ class Bea24Model(Model):
         periods: Floats,
         workers: int | None,
     ) -> Adjustments:
-        arguments = (self.variant, *source, origins, weights, sites[0].size, *frame)
+        n_pool, n_counters = kernels.bea24_pool_sizes(sites[0].size, len(weights))
+        arguments = (self.variant, *source, origins, weights, np.empty(n_pool), np.zeros(n_counters, np.int32), *frame)
         return run_kernel(kernels.bea24, arguments, len(weights), frame[1].shape[1], periods, sites, workers)
 
     def evaluate(
