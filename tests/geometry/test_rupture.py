@@ -94,6 +94,15 @@ def test_a_small_kink_is_not_drawn_out_into_a_spike():
     close(strand.bottom[:, :2], np.add(trace, (20, 0)), 1e-12)
 
 
+def test_panels_below_a_rough_and_bent_trace_are_plane():
+    trace = [(0, 0), (0, 20), (0.3, 20.3), (0, 20.6), (0, 40), (28, 68)]
+    (strand,) = Rupture.from_trace([trace], magnitude=7, rake=90, dip=30, width=20).strands
+    upper, lower = np.diff(strand.top, axis=0), np.diff(strand.bottom, axis=0)
+    close(np.cross(upper, lower), 0, 1e-9)
+    run = 20 * 0.75**0.5
+    close(strand.bottom[4, :2], (run, 40 - run * np.tan(np.pi / 8)), 1e-9)
+
+
 @pytest.mark.parametrize("split", [5, 35, 39.9])
 def test_a_split_segment_leaves_a_dipping_surface_as_it_was(split):
     whole, parts = (

@@ -56,8 +56,7 @@ def _down_dip(trace: Floats, run: float) -> Floats:
     Each panel has the rupture's dip, and neighbours meet where their planes do. Where that would fold a panel or
     double its length, the planes are those of a smoother trace, and in the end of the line between its ends.
     """
-    reached = np.concatenate([[0], np.cumsum(np.hypot(*np.diff(trace, axis=0).T))])
-    outline = np.column_stack([trace, reached])
+    outline = np.column_stack([trace, np.arange(len(trace))])
     for roughness in ROUGHNESS:
         corners = _simplified(outline, roughness * run) if roughness else outline
         steps = np.diff(corners[:, :2], axis=0)
@@ -66,8 +65,11 @@ def _down_dip(trace: Floats, run: float) -> Floats:
         closure = 1 + (before * after).sum(axis=1, keepdims=True)
         if closure.min() >= 2 / LONGEST_MITER**2:
             shifts = run * (before + after) / closure
-            if (np.abs((np.diff(shifts, axis=0) * steps).sum(axis=1)) < (steps**2).sum(axis=1)).all():
-                return np.column_stack([np.interp(reached, corners[:, 2], shift) for shift in shifts.T])
+            stretch = (np.diff(shifts, axis=0) * steps).sum(axis=1) / np.maximum((steps**2).sum(axis=1), NO_LENGTH**2)
+            if np.abs(stretch).max() < 1:
+                # Between corners the lower edge is the upper one scaled, which keeps every panel plane.
+                growth = np.repeat(stretch, np.diff(corners[:, 2]).astype(int))[:, None] * np.diff(trace, axis=0)
+                return np.cumsum(np.concatenate([shifts[:1], growth]), axis=0)
     return run * right_of(trace[-1:] - trace[:1])
 
 
