@@ -1,7 +1,7 @@
 """Geodesics on the WGS84 ellipsoid."""
 
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from pyproj import Geod
 
 EARTH_RADIUS = 6371.0
+
+Angle = TypeVar("Angle", float, Floats)
 
 
 @cache
@@ -27,6 +29,11 @@ def check_lonlat(lon: ArrayLike, lat: ArrayLike, owner: str = "") -> tuple[Float
         checks.within(f"{owner}lon", lon, -360, 360, "degrees"),
         checks.within(f"{owner}lat", lat, -90, 90, "degrees"),
     )
+
+
+def wrapped(degrees: Angle) -> Angle:
+    """The same angle, from -180 up to 180."""
+    return (degrees + 180) % 360 - 180
 
 
 def unit_vectors(lon: ArrayLike, lat: ArrayLike) -> Floats:

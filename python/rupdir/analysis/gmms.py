@@ -61,6 +61,7 @@ def ground_motion(
     }
     by_site = {"dist_rup": where.r_rup, "dist_jb": where.r_jb, "dist_x": where.r_x, "dist_y0": where.r_y0, **site_terms}
     ln_median, variance = np.zeros((2, where.r_rup.size, periods.size))
+    wanted = np.log(periods.ravel())
     for name, weight in weights.items():
         with _limits_reported(name):
             for k, values in enumerate(zip(*(array.ravel().tolist() for array in by_site.values()), strict=True)):
@@ -69,7 +70,7 @@ def ground_motion(
                 site["v_s30"] += 1e-9 * (site["v_s30"] == ASK14_REFERENCE_VS30)
                 scenario = pygmm.Scenario(**source, **site, on_hanging_wall=site["dist_x"] > 0 and rupture.dip < 90)
                 model = getattr(pygmm, CLASSES[name])(scenario)
-                nodes, wanted = np.log(model.periods), np.log(periods.ravel())
+                nodes = np.log(model.periods)
                 ln_median[k] += weight * np.interp(wanted, nodes, np.log(model.spec_accels))
                 variance[k] += weight * np.interp(wanted, nodes, model.ln_stds) ** 2
     if not np.isfinite(ln_median + variance).all():

@@ -8,6 +8,7 @@ import numpy as np
 
 from rupdir.checks import Floats
 from rupdir.formats.output import whole_file
+from rupdir.geodesy import wrapped
 
 LONG_NAMES = {
     "f_d": "directivity adjustment to the ln median",
@@ -27,7 +28,7 @@ def write_geojson(path: Path, lon: Floats, lat: Floats, fields: Mapping[str, Flo
     properties = ", ".join(f'"{name}": %.8g' for name in fields)
     point = '{"type": "Point", "coordinates": [%.7f, %.7f]}'
     feature = '{"type": "Feature", "geometry": ' + point + ', "properties": {' + properties + "}}"
-    rows = np.column_stack([array.ravel() for array in ((lon + 180) % 360 - 180, lat, *fields.values())])
+    rows = np.column_stack([array.ravel() for array in (wrapped(lon), lat, *fields.values())])
     with whole_file(path) as scratch, scratch.open("w", encoding="utf-8") as file:
         file.write(json.dumps(head | {"metadata": dict(attributes)})[:-1] + ', "features": [')
         file.writelines(("," if k else "") + "\n" + feature % tuple(row) for k, row in enumerate(rows))

@@ -18,6 +18,7 @@ from rupdir.errors import InputError, blame
 from rupdir.formats import geojson, nshm, text
 from rupdir.formats.documents import parse_json, plain_name, to_number
 from rupdir.formats.records import Section
+from rupdir.geodesy import wrapped
 
 SECTIONS, INDICES = "ruptures/fault_sections.geojson", "ruptures/indices.csv"
 PROPERTIES, RATES = "ruptures/properties.csv", "solution/rates.csv"
@@ -77,7 +78,7 @@ def read_solution(path: text.PathLike) -> Solution:
         rates = _columns(archive, RATES, {"annualrate": (0, 1e6)})[0] if RATES in names else None
         if rates is not None and len(rates) != len(magnitudes):
             raise InputError(f"{RATES} has {len(rates):,} ruptures, but {PROPERTIES} has {len(magnitudes):,}")
-    rakes = np.where(np.abs(rakes) > 180, (rakes + 180) % 360 - 180, rakes)
+    rakes = np.where(np.abs(rakes) > 180, wrapped(rakes), rakes)
     solution = Solution(path, digest, sections, magnitudes, rakes, rates)
     for _ in solution.subsections():  # so that a bad row is found now, and not hours into a run
         pass

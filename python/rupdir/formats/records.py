@@ -6,6 +6,7 @@ import numpy as np
 
 from rupdir.checks import Floats
 from rupdir.errors import InputError
+from rupdir.geodesy import wrapped
 
 Edges = tuple[Floats, Floats]  # upper and lower, (n, 3) each
 
@@ -72,5 +73,5 @@ def pair_edges(top: Floats, bottom: Floats) -> Edges:
 
 def flat_offset(start: Floats, end: Floats) -> Floats:
     """East and north from start to end, in degrees of latitude. Good for comparing nearby points, and no more."""
-    east = (end[..., 0] - start[..., 0] + 180) % 360 - 180
+    east = wrapped(end[..., 0] - start[..., 0])
     return np.stack([east * np.cos(np.radians(start[..., 1])), end[..., 1] - start[..., 1]], axis=-1)

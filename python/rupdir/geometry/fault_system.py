@@ -20,16 +20,17 @@ class FaultSystem:
     """Subsections, with what is needed of each worked out once."""
 
     def __init__(self, sections: list[Section]) -> None:
-        for section in sections:
+        self._areas = np.empty(len(sections))
+        for k, section in enumerate(sections):
             with blame(f"subsection {section.id}"):
                 check_lonlat(*checks.points("its trace", section.trace, 2).T)
                 checks.number("UpDepth", section.top, 0, checks.MAX_DEPTH, "km")
-                if not section_area(section) > 1e-6:
+                self._areas[k] = section_area(section)
+                if not self._areas[k] > 1e-6:
                     raise InputError("it has no length")
         self.traces = [section.trace for section in sections]
         ends = np.array([trace[[0, -1]] for trace in self.traces])
         self._ends = unit_vectors(ends[..., 0], ends[..., 1])
-        self._areas = np.array([section_area(section) for section in sections])
         self._shapes = np.array([(s.dip, s.top, s.bottom, s.trace_depth) for s in sections])
         sides = np.sign([np.cos(np.radians(dip_azimuth(s) - right_of_strike(s))) for s in sections])
         self._rightward = self._areas * np.cos(np.radians(self._shapes[:, 0])) * sides

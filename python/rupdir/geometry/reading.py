@@ -12,7 +12,7 @@ from rupdir.formats import rupture_file, scenario, shakemap, site_table
 from rupdir.formats.records import RuptureRecord
 from rupdir.formats.table import read_table
 from rupdir.formats.text import PathLike, as_path
-from rupdir.geodesy import bearing, check_lonlat
+from rupdir.geodesy import bearing, check_lonlat, wrapped
 from rupdir.geometry.gc2 import check_size
 from rupdir.geometry.rupture import FARTHEST_HYPOCENTER, Point, Rupture, as_hypocenter, is_strike_slip
 from rupdir.geometry.sections import mean_rake, surface_of
@@ -187,7 +187,7 @@ def _settle_rake(record: RuptureRecord) -> None:
         record.rake = shakemap.MECHANISM_RAKES[record.mechanism]
         notice(f"assumed a rake of {record.rake:g} from the mechanism code {record.mechanism}; --rake sets another")
     if record.rake is not None and 180 < abs(record.rake) <= 360:
-        given, record.rake = record.rake, (record.rake + 180) % 360 - 180
+        given, record.rake = record.rake, wrapped(record.rake)
         notice(f"took the rake of {given:g} as {record.rake:g}")
 
 
@@ -201,8 +201,7 @@ def _surface(record: RuptureRecord) -> Surface:
     if record.edges:
         return Surface.between(record.edges, record.geographic)
 
-    rake = None if record.rake is None else (record.rake + 180) % 360 - 180
-    if record.dip is None and rake is not None and not is_strike_slip(rake):
+    if record.dip is None and record.rake is not None and not is_strike_slip(wrapped(record.rake)):
         raise InputError("the file has no dip, and a dip-slip rupture needs one; give --dip (dip= in Python)")
     given = {name: getattr(record, name) for name in TRACE_DEFAULTS if getattr(record, name) is not None}
     if assumed := [f"--{name} {value:g}" for name, value in TRACE_DEFAULTS.items() if name not in given]:

@@ -12,6 +12,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from rupdir.analysis.directivity import Directivity
 from rupdir.checks import Floats
+from rupdir.geodesy import wrapped
 from rupdir.geometry.rupture import Rupture
 from rupdir.geometry.sites import Sites
 from rupdir.models import MODELS
@@ -98,7 +99,7 @@ def draw_rupture(axes: Axes, rupture: Rupture, grid: Sites, hypocenter: Floats |
 def near_grid(grid: Sites, points: Floats) -> Floats:
     """East and north of points, with longitudes on the grid's side of the antimeridian."""
     middle = grid.east.mean()
-    east = (points[:, 0] - middle + 180) % 360 - 180 + middle if grid.geographic else points[:, 0]
+    east = wrapped(points[:, 0] - middle) + middle if grid.geographic else points[:, 0]
     return np.column_stack([east, points[:, 1]])
 
 

@@ -70,10 +70,15 @@ class Scenario(ABC):
         corners[..., 1], corners[..., 2] = offset[:, None] + np.outer(length, [0, 1, 1, 0]), depths
         return np.asarray(corners)
 
+    @property
+    def axes(self) -> Floats:
+        """The fault frame's x and y, as directions on the map."""
+        return np.array([[self.strike[1], -self.strike[0]], self.strike])
+
     def to_map(self, points: Floats) -> Floats:
         """Rows of (x, y, ...) in the fault's frame, in the km of the map."""
-        right = np.array([self.strike[1], -self.strike[0]])
-        return np.column_stack([self.start + points[:, :1] * right + points[:, 1:2] * self.strike, points[:, 2:]])
+        right, ahead = self.axes
+        return np.column_stack([self.start + points[:, :1] * right + points[:, 1:2] * ahead, points[:, 2:]])
 
     @abstractmethod
     def place(self, ztor: Floats, length: Floats, width: Floats, chance: Floats) -> tuple[Floats, Floats]:
@@ -97,7 +102,7 @@ class KnownFault(Scenario):
         super().__init__(sizes, fault.rake, hypocenters)
         self.site = np.array([gc2.t.item(), gc2.u.item() - u_min])
         self.strike, self.projection = surface.trace.strike, surface.projection
-        self.start = np.array([x.item(), y.item()]) - self.site @ [[self.strike[1], -self.strike[0]], self.strike]
+        self.start = np.array([x.item(), y.item()]) - self.site @ self.axes
         if len(surface.panels) > 1:
             plane = self.panels(*np.array([[fault.ztor], [sizes.fault_length], [fault.width], [0]]))
             before, after = distance_to(surface.panels, x, y), distance_to(plane, self.site[:1], self.site[1:])

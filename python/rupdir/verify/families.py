@@ -46,16 +46,18 @@ class Family:
 
 
 def _outside(rows: Rows, **ranges: tuple[float, float]) -> dict[str, Mask]:
-    empty = {f"{name} NaN or empty": np.isnan(rows[name]) for name in ranges}
-    return empty | {
+    return {
         f"{name} outside {low:g} to {high:g}": (rows[name] < low) | (rows[name] > high)
         for name, (low, high) in ranges.items()
     }
 
 
+def _empty_or_outside(rows: Rows, **ranges: tuple[float, float]) -> dict[str, Mask]:
+    return {f"{name} NaN or empty": np.isnan(rows[name]) for name in ranges} | _outside(rows, **ranges)
+
+
 def _uncovered(rows: Rows, magnitudes: tuple[float, float]) -> dict[str, Mask]:
-    reasons = _outside(rows, magnitude=magnitudes, period=(0.01 - 1e-8, 10 + 1e-5))
-    return {reason: mask for reason, mask in reasons.items() if "outside" in reason}
+    return _outside(rows, magnitude=magnitudes, period=(0.01 - 1e-8, 10 + 1e-5))
 
 
 def _bea24_uncovered(rows: Rows) -> dict[str, Mask]:
@@ -66,11 +68,11 @@ def _shared_faults(rows: Rows) -> dict[str, Mask]:
     site = (-checks.MAX_COORDINATE, checks.MAX_COORDINATE)
     swapped = {"s_min above s_max (are the ends swapped?)": rows["s_min"] > rows["s_max"]}
     ranges = {"s_min": (-FARTHEST, 0), "s_max": (0, FARTHEST), "period": (0, 11), "rake": (-180, 180)}
-    return swapped | _outside(rows, magnitude=(0, 10), u=site, t=site, **ranges)
+    return swapped | _empty_or_outside(rows, magnitude=(0, 10), u=site, t=site, **ranges)
 
 
 def _bea24_faults(rows: Rows) -> dict[str, Mask]:
-    return _shared_faults(rows) | _outside(rows, ztor=(-1e-3, checks.MAX_DEPTH))
+    return _shared_faults(rows) | _empty_or_outside(rows, ztor=(-1e-3, checks.MAX_DEPTH))
 
 
 def _by_group(rows: Rows, keys: list[str], compute: Callable[..., dict[str, Floats]]) -> Rows:
@@ -106,7 +108,7 @@ def _bea24(rows: Rows) -> Rows:
 
 def _bea20_faults(rows: Rows) -> dict[str, Mask]:
     depth, style = (0, checks.MAX_DEPTH), np.nan_to_num(rows["style"])
-    ranges = _outside(
+    ranges = _empty_or_outside(
         rows, dip=(1e-6, 90.01), d_hyp=depth, d_bot=(1e-6, depth[1]), t_bot=(-0.01, checks.MAX_COORDINATE)
     )
     return _shared_faults(rows) | ranges | {"style not 0, 1 or 2": ~np.isin(style, (0, 1, 2))}
@@ -146,7 +148,7 @@ def parse_strands(text: str) -> list[Floats] | None:
 def _gc2_faults(rows: Rows) -> dict[str, Mask]:
     site = (-checks.MAX_COORDINATE, checks.MAX_COORDINATE)
     bad = {text: parse_strands(text) is None for text in set(rows["strands"])}
-    return _outside(rows, x=site, y=site) | {
+    return _empty_or_outside(rows, x=site, y=site) | {
         "strands not (x y;x y)(...)": np.array([bad[text] for text in rows["strands"]])
     }
 
@@ -179,7 +181,7 @@ def _sc08_faults(rows: Rows) -> dict[str, Mask]:
     )
     steps = np.diff(np.column_stack([rows[name] for name in SC08_VERTICES[:8]]).reshape(-1, 4, 2), axis=1)
     flat = ~(rows["zbot"] > rows["ztor"]) | (np.abs(steps).max(axis=2) < 1e-6).any(axis=1)
-    return _outside(rows, magnitude=(0, 10), period=(0, 11), rake=(-180, 180), **places) | {
+    return _empty_or_outside(rows, magnitude=(0, 10), period=(0, 11), rake=(-180, 180), **places) | {
         "a panel with no area": flat
     }
 

@@ -64,7 +64,7 @@ def run_forecast(
     try:
         store = Store(path, forecast, job, sites)
         done = store.done()
-        count, before = int(done.sum()), int(done.sum())
+        count = before = int(done.sum())
         if not done.all():
             with _client(n_workers, scheduler) as client:
                 for result in _computed(client, job, _missing_blocks(forecast, done, store.block_size)):
