@@ -22,9 +22,9 @@ from scipy.spatial import KDTree
 
 from harness import describe_machine, report
 from rupdir.checks import Floats
-from rupdir.formats import geojson, nshm
-from rupdir.formats.records import Section
-from rupdir.geodesy import EARTH_RADIUS, bearing, unit_vectors
+from rupdir.formats.ruptures import geojson, nshm
+from rupdir.formats.ruptures.records import Section
+from rupdir.geometry.geodesy import EARTH_RADIUS, bearing, unit_vectors
 from rupdir.geometry.sections import dip_azimuth, section_area
 
 UCERF3_RUPTURES = 253_706

@@ -22,6 +22,9 @@ if host_machine.cpu_family() == 'x86_64' and fortran.get_id() == 'gcc' and not g
 endif
 
 foreach name, args : instruction_sets
+  if name not in get_option('instruction_sets')
+    continue
+  endif
   module = 'kernels_' + name
   wrapper = custom_target(
     input: binding_sources,
@@ -42,4 +45,4 @@ py.extension_module('cpu', 'rupdir/_native/cpu.c', subdir: 'rupdir/_native', ins
 install_subdir('rupdir', install_dir: py.get_install_dir(), exclude_files: '_native/cpu.c')
 # `rupdir haz45 patch` generates HAZ's one source file from these.
 install_subdir('../fortran', install_dir: py.get_install_dir() / 'rupdir' / 'haz45',
-               exclude_directories: 'bindings', exclude_files: ['meson.build', 'rupdir.h'])
+               exclude_directories: ['bindings', 'gmms', 'hazard', 'library', 'waveforms'])

@@ -14,7 +14,10 @@ import rupdir
 from helpers import ROOT, close
 
 SOURCE = ROOT / "python" / "rupdir"
-LAYERS = ["formats", "geometry", "models", "analysis", "simulation", "haz45", "verify", "plots", "cli"]
+LAYERS = [
+    "geometry", "tables", "formats", "models", "gmms", "scenario", "hazard", "simulation", "haz45", "openquake",
+    "verify", "plots", "cli",
+]  # fmt: skip
 
 
 def imported_layers(folder):
@@ -31,6 +34,14 @@ def imported_layers(folder):
 @pytest.mark.parametrize("layer", LAYERS)
 def test_a_layer_imports_only_what_lies_before_it(layer):
     assert not imported_layers(layer) & set(LAYERS[LAYERS.index(layer) + 1 :])
+
+
+def test_every_folder_has_its_place_among_the_layers():
+    assert {path.parent.name for path in SOURCE.glob("*/__init__.py")} <= {*LAYERS, "_native", "reference"}
+
+
+def test_tables_know_no_earthquake():
+    assert not imported_layers("tables") & set(LAYERS) - {"tables"}
 
 
 def test_the_reference_imports_nothing_else_of_the_package():

@@ -20,7 +20,7 @@ subroutine bea24(variant, centering, magnitude, rake, ztor, u_min, u_max, n_hypo
   !f2py threadsafe
   use, intrinsic :: iso_c_binding, only: c_double
   use rupdir_bea24, only: bea24_model, set_bea24, worth_a_table
-  use rupdir_teamwork, only: shared_sweep, shared_table
+  use rupdir_work_sharing, only: shared_sweep, shared_table
   implicit none
   integer, intent(in) :: variant, centering, n_hypocenters, n_pool, n_counters, on_map, n_segments
   integer, intent(in) :: n_periods, n_cuts, cuts(n_cuts), n
@@ -31,12 +31,12 @@ subroutine bea24(variant, centering, magnitude, rake, ztor, u_min, u_max, n_hypo
   real(c_double), intent(inout) :: f_d(n_periods, n), phi_reduction(n_periods, n), phi_hypocenter(n_periods, n)
   integer, intent(out) :: status
   type(bea24_model) :: model
-  logical :: together
+  logical :: share_table
 
-  together = n_cuts > 2 .and. worth_a_table(n, n_hypocenters)
+  share_table = n_cuts > 2 .and. worth_a_table(n, n_hypocenters)
   call set_bea24(model, variant, centering, magnitude, rake, ztor, u_min, u_max, origins, weights, &
-                 merge(0, n, together))
-  if (together) call shared_table(model%table, model%arms, model%r_max, pool, counters)
+                 merge(0, n, share_table))
+  if (share_table) call shared_table(model%table, model%arms, model%r_max, pool, counters)
   if (on_map == 1) model%segments = segments
   call shared_sweep(model, periods, cuts, taken(1), n, u, t, f_d, phi_reduction, phi_hypocenter, status)
 end subroutine bea24
@@ -66,7 +66,7 @@ subroutine bea20(style, magnitude, rake, dip, t_bot, d_bot, u_min, u_max, n_hypo
   !f2py threadsafe
   use, intrinsic :: iso_c_binding, only: c_double
   use rupdir_bea20, only: bea20_model, set_bea20
-  use rupdir_teamwork, only: shared_sweep
+  use rupdir_work_sharing, only: shared_sweep
   implicit none
   integer, intent(in) :: style, n_hypocenters, on_map, n_segments, n_periods, n_cuts, cuts(n_cuts), n
   integer, intent(inout) :: taken(1)
@@ -103,7 +103,7 @@ subroutine sc08(gmm, magnitude, rake, n_panels, panels, n_hypocenters, hypocente
   !f2py threadsafe
   use, intrinsic :: iso_c_binding, only: c_double
   use rupdir_sc08, only: sc08_model, set_sc08
-  use rupdir_teamwork, only: shared_sweep
+  use rupdir_work_sharing, only: shared_sweep
   implicit none
   integer, intent(in) :: gmm, n_panels, n_hypocenters, n_periods, n_cuts, cuts(n_cuts), n
   integer, intent(inout) :: taken(1)

@@ -7,7 +7,6 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from rupdir import _native, reference
-from rupdir.analysis.directivity import Directivity, directivity, model_parts
 from rupdir.errors import InputError, Notice
 from rupdir.geometry.distances import Distances, distances
 from rupdir.geometry.gc2 import GC2, gc2
@@ -18,29 +17,31 @@ from rupdir.geometry.rupture import Rupture, example_rupture
 from rupdir.geometry.sites import Sites
 from rupdir.models.bea20 import Bea20, bea20
 from rupdir.models.bea24 import Bea24, bea24
+from rupdir.models.directivity import Directivity, directivity, model_parts
 
 __version__ = _native.version
 
 # The readers and what stands on SciPy load on first use, which keeps `import rupdir` quick.
 _LAZY = {
-    "open_forecast": "rupdir.analysis.forecast",
-    "rate_weighted_mean": "rupdir.analysis.forecast",
-    "read_forecast": "rupdir.analysis.forecast",
-    "run_forecast": "rupdir.analysis.forecast",
-    "read_rupture": "rupdir.geometry.reading",
-    "read_sites": "rupdir.geometry.reading",
-    "Spectrum": "rupdir.analysis.spectra",
-    "apply_directivity": "rupdir.analysis.spectra",
-    "spectrum": "rupdir.analysis.spectra",
-    "Neutrality": "rupdir.analysis.neutrality",
-    "neutrality": "rupdir.analysis.neutrality",
+    "open_forecast": "rupdir.hazard.forecast",
+    "rate_weighted_mean": "rupdir.hazard.forecast",
+    "read_forecast": "rupdir.hazard.forecast",
+    "run_forecast": "rupdir.hazard.forecast",
+    "read_rupture": "rupdir.formats.ruptures.reading",
+    "read_sites": "rupdir.formats.sites",
+    "Spectrum": "rupdir.scenario.spectra",
+    "apply_directivity": "rupdir.scenario.spectra",
+    "spectrum": "rupdir.scenario.spectra",
+    "Neutrality": "rupdir.scenario.neutrality",
+    "neutrality": "rupdir.scenario.neutrality",
 }
 
 if TYPE_CHECKING:
-    from rupdir.analysis.forecast import open_forecast, rate_weighted_mean, read_forecast, run_forecast
-    from rupdir.analysis.neutrality import Neutrality, neutrality
-    from rupdir.analysis.spectra import Spectrum, apply_directivity, spectrum
-    from rupdir.geometry.reading import read_rupture, read_sites
+    from rupdir.formats.ruptures.reading import read_rupture
+    from rupdir.formats.sites import read_sites
+    from rupdir.hazard.forecast import open_forecast, rate_weighted_mean, read_forecast, run_forecast
+    from rupdir.scenario.neutrality import Neutrality, neutrality
+    from rupdir.scenario.spectra import Spectrum, apply_directivity, spectrum
 
 __all__ = [
     "GC2",

@@ -39,7 +39,7 @@ def shrinking_shares(n_sites: int, n_threads: int) -> NDArray[np.int32]:
     return np.array(cuts, np.int32)
 
 
-def together(job: Callable[[int], T], count: int) -> list[T]:
+def in_parallel(job: Callable[[int], T], count: int) -> list[T]:
     """Run job(0) to job(count - 1) at once, the first on this thread. Their results come in no order."""
     if count <= 1:
         return [job(index) for index in range(count)]
@@ -69,4 +69,4 @@ def together(job: Callable[[int], T], count: int) -> list[T]:
 def over_sites(job: Callable[[slice], T], n_sites: int, workers: int | None, work_per_site: int) -> list[T]:
     """Run job on equal slices that together cover the sites."""
     count, blocks = thread_count(n_sites, workers, work_per_site), -(-n_sites // BLOCK)
-    return together(lambda k: job(slice(blocks * k // count * BLOCK, blocks * (k + 1) // count * BLOCK)), count)
+    return in_parallel(lambda k: job(slice(blocks * k // count * BLOCK, blocks * (k + 1) // count * BLOCK)), count)

@@ -13,7 +13,7 @@ from helpers import AUTHORS, column, rows_of, run
 from rupdir import InputError, reference, verify
 from rupdir._native import kernels
 from rupdir.reference.gc2 import nominal_strike
-from rupdir.verify import Tolerances, checking
+from rupdir.verify import Tolerances, comparison
 from rupdir.verify.explanations import EXPLANATIONS
 
 INPUTS = ["magnitude", "u", "t", "s_min", "s_max", "ztor", "rake", "period", "model"]
@@ -249,8 +249,8 @@ def test_a_function_that_returns_nothing_useful():
 
 
 def test_a_large_table_is_compared_whole_and_says_that_its_diagnosis_samples(tmp_path, monkeypatch):
-    monkeypatch.setattr(checking, "SAMPLE", 100)
-    monkeypatch.setattr(checking.table_format, "CHUNK_ROWS", 250)
+    monkeypatch.setattr(comparison, "SAMPLE", 100)
+    monkeypatch.setattr(comparison.table_format, "CHUNK_ROWS", 250)
     steps = []
     path = write(tmp_path / "t.csv", GOOD | {"f_d": np.exp(GOOD["f_d"])})
     verdict = verify.check(path, progress=lambda *step: steps.append(step))

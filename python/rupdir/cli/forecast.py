@@ -30,9 +30,9 @@ def adjust_all(
     encoding: Encoding = None,
 ) -> None:
     """Directivity, averaged over hypocenters, for every rupture of a forecast. The same command resumes it."""
-    from rupdir.analysis.forecast import rate_weighted_mean, read_forecast, run_forecast
-    from rupdir.analysis.forecast.blocks import NO_MODEL
-    from rupdir.analysis.forecast.store import require_extra
+    from rupdir.hazard.forecast import rate_weighted_mean, read_forecast, run_forecast
+    from rupdir.hazard.forecast.blocks import NO_MODEL
+    from rupdir.hazard.forecast.store import require_extra
 
     require_extra()
     check_output("--out", out, None, solution, sites)

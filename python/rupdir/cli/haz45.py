@@ -9,9 +9,9 @@ import typer
 
 from rupdir.cli.console import check_output, reported, say
 from rupdir.cli.options import PlotOut, TableOrPlotOut, numbers, option
-from rupdir.cli.tables import Outputs
+from rupdir.cli.outputs import Outputs
 from rupdir.errors import InputError
-from rupdir.formats.output import write_text
+from rupdir.tables.writing import write_text
 
 if TYPE_CHECKING:
     from rupdir.haz45.patcher import Change

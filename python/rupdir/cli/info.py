@@ -13,7 +13,7 @@ from rupdir.geometry.rupture import check_rake, hypocenter_on, is_strike_slip
 from rupdir.models.base import EXTRAPOLATE_HINT
 
 if TYPE_CHECKING:
-    from rupdir.geometry.reading import Understood
+    from rupdir.formats.ruptures.reading import PartialRupture
 
 
 @takes_rupture_options
@@ -23,9 +23,9 @@ def describe(options: RuptureOptions, rupture_file: RuptureFile) -> None:
     checks.choice("--hypocenters", options.hypocenters or "uniform", DISTRIBUTIONS)
     with warnings.catch_warnings(record=True) as caught, blame(rupture_file):
         warnings.simplefilter("always", Notice)
-        understood = options.understand(rupture_file)
-        rows = _geometry(understood) + _earthquake(understood)
-        rows += [("Models", line) for line in _models(understood)]
+        partial = options.read_partial(rupture_file)
+        rows = _geometry(partial) + _earthquake(partial)
+        rows += [("Models", line) for line in _models(partial)]
     repairs = dict.fromkeys(str(warning.message) for warning in caught)
     rows += [("Repairs", line) for line in repairs or ["none"]]
 
@@ -35,9 +35,9 @@ def describe(options: RuptureOptions, rupture_file: RuptureFile) -> None:
         previous = label
 
 
-def _geometry(understood: "Understood") -> list[tuple[str, str]]:
-    surface, record = understood.surface, understood.record
-    rows = [("File", f"{understood.path} ({record.format})"), *([("Name", record.name)] if record.name else [])]
+def _geometry(partial: "PartialRupture") -> list[tuple[str, str]]:
+    surface, record = partial.surface, partial.record
+    rows = [("File", f"{partial.path} ({record.format})"), *([("Name", record.name)] if record.name else [])]
     rows.append(("Strands", str(len(surface.strands))))
     for strand in surface.strands:
         start, end = (_place(point, surface.geographic) for point in surface.to_given(strand.trace[[0, -1]]).tolist())
@@ -54,8 +54,8 @@ def _geometry(understood: "Understood") -> list[tuple[str, str]]:
     ]
 
 
-def _earthquake(understood: "Understood") -> list[tuple[str, str]]:
-    surface, record = understood.surface, understood.record
+def _earthquake(partial: "PartialRupture") -> list[tuple[str, str]]:
+    surface, record = partial.surface, partial.record
     magnitude, rake = "not given: use --magnitude", "not given: use --rake"
     hypocenter = "not given: use --hypocenter or --hypocenters"
     if record.magnitude is not None:
@@ -70,10 +70,10 @@ def _earthquake(understood: "Understood") -> list[tuple[str, str]]:
     return [("Magnitude", magnitude), ("Rake", rake), ("Hypocenter", hypocenter)]
 
 
-def _models(understood: "Understood") -> list[str]:
-    if understood.record.magnitude is None or understood.record.rake is None:
+def _models(partial: "PartialRupture") -> list[str]:
+    if partial.record.magnitude is None or partial.record.rake is None:
         return ["they depend on the magnitude and the rake"]
-    rupture = understood.rupture()
+    rupture = partial.rupture()
     automatic = models.choose("auto", rupture)
     lines = []
     for name, model in models.MODELS.items():

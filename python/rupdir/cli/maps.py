@@ -9,11 +9,11 @@ import typer
 import rupdir
 from rupdir.cli.console import PICTURES, check_output, say
 from rupdir.cli.options import RuptureOptions, Workers, one_period, option, takes_rupture_options
-from rupdir.cli.tables import adjustment_fields, site_rows
+from rupdir.cli.outputs import adjustment_fields, site_rows
 from rupdir.errors import InputError
 from rupdir.formats import gis
-from rupdir.formats.output import write_csv
 from rupdir.geometry.grid import MARGIN
+from rupdir.tables.writing import write_csv
 
 FOR_THE_EXAMPLE = {"--magnitude", "--rake", "--hypocenter", "--hypocenters", "--model", "--extrapolate"}
 

@@ -18,8 +18,8 @@ from rupdir.cli.options import (
     option,
     takes_rupture_options,
 )
-from rupdir.cli.tables import Outputs
-from rupdir.errors import InputError, blame
+from rupdir.cli.outputs import Outputs
+from rupdir.errors import InputError
 
 COLUMNS = (
     "r_min",
@@ -67,18 +67,14 @@ def stations(
     if len(listed) > 1 and (options.magnitude, options.hypocenter) != (None, None):
         raise InputError("--magnitude and --hypocenter would apply to every rupture; give them in an --events table")
     outputs = Outputs(out, plot, events, *(path for _, *paths in listed for path in paths))
-    pairs = [_read(*event) for event in listed]
-    result = rupdir.neutrality(pairs, one_period(period), spacing=spacing, workers=workers, **options.model_choice())
+    pairs = [(own.read(rupture), rupdir.read_sites(sites, encoding=own.encoding)) for own, rupture, sites in listed]
+    names = [str(rupture) for _, rupture, _ in listed]
+    result = rupdir.neutrality(
+        pairs, one_period(period), spacing=spacing, workers=workers, names=names, **options.model_choice()
+    )
     for model in result.models:
         options.announce(model)
     outputs.write({name: getattr(result, name) for name in COLUMNS}, lambda: neutrality_figure(result), digits=6)
-
-
-def _read(options: RuptureOptions, rupture_file: Path, site_file: Path) -> tuple[rupdir.Rupture, rupdir.Sites]:
-    rupture, sites = options.read(rupture_file), rupdir.read_sites(site_file, encoding=options.encoding)
-    with blame(rupture_file):  # so that among many, the one that a model refuses is named
-        rupdir.directivity(rupture, sites, 1.0, **options.model_choice())
-    return rupture, sites
 
 
 def _from_pairs(files: list[Path], options: RuptureOptions) -> list[Event]:
@@ -86,7 +82,7 @@ def _from_pairs(files: list[Path], options: RuptureOptions) -> list[Event]:
 
 
 def _from_table(path: Path, options: RuptureOptions) -> Iterator[Event]:
-    from rupdir.formats.table import Layout, read_table
+    from rupdir.tables.reading import Layout, read_table
 
     table = read_table(
         path, Layout({"rupture": [], "sites": ["stations"], **OVERRIDES}, [("rupture", "sites")]), options.encoding

@@ -18,7 +18,7 @@ from rupdir.geometry.hypocenters import DISTRIBUTIONS
 from rupdir.models import MODELS
 
 if TYPE_CHECKING:
-    from rupdir.geometry.reading import Understood
+    from rupdir.formats.ruptures.reading import PartialRupture
 
 
 def option(text: str, metavar: str | None = None, *names: str, **settings: Any) -> Any:
@@ -63,16 +63,16 @@ class RuptureOptions:
         east, north, depth = numbers("--hypocenter", [self.hypocenter], "LON,LAT,DEPTH", 3)
         return east, north, depth
 
-    def understand(self, path: Path) -> "Understood":
-        from rupdir.geometry.reading import Options, understand
+    def read_partial(self, path: Path) -> "PartialRupture":
+        from rupdir.formats.ruptures.reading import Overrides, read_partial_rupture
 
         sections = [part for item in self.section or [] for part in _split_ids(item)] or None
         geometry = self.axis_order, self.dip, self.ztor, self.width
-        options = Options(self.magnitude, self.rake, self.point, sections, self.event, *geometry, self.encoding)
-        return understand(path, options)
+        overrides = Overrides(self.magnitude, self.rake, self.point, sections, self.event, *geometry, self.encoding)
+        return read_partial_rupture(path, overrides)
 
     def read(self, path: Path) -> rupdir.Rupture:
-        return self.understand(path).rupture()
+        return self.read_partial(path).rupture()
 
     def directivity(
         self, rupture: rupdir.Rupture, sites: rupdir.Sites, period: ArrayLike, workers: int | None = None

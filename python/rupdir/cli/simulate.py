@@ -83,7 +83,7 @@ def _refuse(idle: list[str], way: str) -> None:
 def _known_fault(
     options: RuptureOptions, fault_file: Path, site_file: Path | None, site: str | None, vs30: float | None
 ) -> tuple["Scenario", float | None, str]:
-    from rupdir.analysis.spectra import site_vs30
+    from rupdir.scenario.spectra import site_vs30
     from rupdir.simulation import KnownFault
 
     if (site_file is None) == (site is None):
@@ -97,7 +97,7 @@ def _known_fault(
         make = rupdir.Sites.from_lonlat if fault.geographic else rupdir.Sites.from_xy
         sites = make(*numbers("--site", [site or ""], "LON,LAT", 2))
     scenario = KnownFault(fault, sites, hypocenters=options.hypocenters or "mai")
-    from_file = site_vs30(sites, vs30).item() if sites.table and "vs30" in sites.table.known else None
+    from_file = site_vs30(sites, vs30).item() if vs30 is not None or sites.vs30 is not None else None
     return scenario, from_file, fault.name or fault_file.name
 
 

@@ -15,8 +15,8 @@ from rupdir.cli.options import (
     option,
     takes_rupture_options,
 )
-from rupdir.cli.tables import adjustment_fields, site_rows
-from rupdir.formats.output import write_csv
+from rupdir.cli.outputs import adjustment_fields, site_rows
+from rupdir.tables.writing import write_csv
 
 
 @takes_rupture_options

@@ -15,7 +15,7 @@ from rupdir.cli.options import (
     option,
     takes_rupture_options,
 )
-from rupdir.cli.tables import Outputs, adjustment_fields, site_rows
+from rupdir.cli.outputs import Outputs, adjustment_fields, site_rows
 from rupdir.errors import InputError
 
 LEVELS = ("median", "sigma", "median_directivity", "sigma_directivity", "sa", "sa_directivity")
@@ -35,7 +35,7 @@ def spectra(
     workers: Workers = None,
 ) -> None:
     """Response spectra (RotD50, g) with and without directivity, as CSV and as a plot."""
-    from rupdir.analysis.gmms import PERIODS
+    from rupdir.gmms.nga_west2 import PERIODS
     from rupdir.plots.spectra import spectrum_figure
 
     outputs = Outputs(out, plot, rupture_file, site_file)

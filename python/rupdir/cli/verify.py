@@ -11,7 +11,7 @@ import typer
 from rupdir.cli.console import check_output, progress_bar, say
 from rupdir.cli.options import Encoding, option
 from rupdir.errors import InputError
-from rupdir.formats.output import write_csv, write_text
+from rupdir.tables.writing import write_csv, write_text
 
 if TYPE_CHECKING:
     from rupdir.verify import Installation, Verdict

@@ -13,6 +13,7 @@ import numpy as np
 
 from rupdir.checks import Floats
 from rupdir.errors import InputError
+from rupdir.tables.text import plain_name
 
 MAX_NESTING = 50
 MAX_XML_ELEMENTS = 200_000
@@ -109,11 +110,6 @@ def to_points(value: Any, what: str, widths: tuple[int, ...]) -> Floats:
             expected = len(rows[0]) if k > 1 else " or ".join(map(str, widths))
             raise InputError(f"point {k} of {what} has {len(row)} numbers; it must have {expected}")
     return np.array([[to_number(item, f"point {k} of {what}") for item in row] for k, row in enumerate(rows, 1)])
-
-
-def plain_name(name: str) -> str:
-    """A name without case, spaces and punctuation, so that `Longitude (°)` is `longitude`."""
-    return re.sub(r"[\W_º]+", "", name.casefold())
 
 
 class Members:

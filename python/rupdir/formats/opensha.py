@@ -15,10 +15,12 @@ import numpy as np
 from rupdir import checks
 from rupdir.checks import Floats
 from rupdir.errors import InputError, blame
-from rupdir.formats import geojson, nshm, text
-from rupdir.formats.documents import parse_json, plain_name, to_number
-from rupdir.formats.records import Section
-from rupdir.geodesy import wrapped
+from rupdir.formats.documents import parse_json, to_number
+from rupdir.formats.ruptures import geojson, nshm
+from rupdir.geometry.geodesy import wrapped
+from rupdir.geometry.sections import Section
+from rupdir.tables import text
+from rupdir.tables.text import plain_name
 
 SECTIONS, INDICES = "ruptures/fault_sections.geojson", "ruptures/indices.csv"
 PROPERTIES, RATES = "ruptures/properties.csv", "solution/rates.csv"

@@ -7,11 +7,10 @@ import numpy as np
 from rupdir import checks
 from rupdir.checks import Floats
 from rupdir.errors import InputError, blame
-from rupdir.formats.records import Section
-from rupdir.geodesy import check_lonlat, unit_vectors
 from rupdir.geometry.gc2 import Trace
+from rupdir.geometry.geodesy import check_lonlat, unit_vectors
 from rupdir.geometry.projection import project_lines
-from rupdir.geometry.sections import chain, dip_azimuth, right_of_strike, section_area
+from rupdir.geometry.sections import Section, chain, dip_azimuth, right_of_strike, section_area
 from rupdir.geometry.strands import NEARLY_VERTICAL, cotangent, hang_below, right_of
 from rupdir.geometry.surface import Surface
 

@@ -5,7 +5,7 @@ import numpy as np
 from rupdir import checks
 from rupdir.checks import Floats
 from rupdir.errors import InputError
-from rupdir.geodesy import EARTH_RADIUS
+from rupdir.geometry.geodesy import EARTH_RADIUS
 from rupdir.geometry.rupture import Rupture, check_rupture
 from rupdir.geometry.sites import Sites
 

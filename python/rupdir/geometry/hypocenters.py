@@ -91,15 +91,15 @@ def quantiles(name: str, rake: float, along: Floats, down: Floats) -> tuple[Floa
 
 
 @dataclass(frozen=True, eq=False)
-class Placed:
+class PlacedHypocenters:
     """Hypocenters on a surface, in its km."""
 
     points: Floats
     panel: Integers
     weights: Floats
 
-    def one(self, index: int) -> "Placed":
-        return Placed(self.points[index : index + 1], self.panel[index : index + 1], np.ones(1))
+    def one(self, index: int) -> "PlacedHypocenters":
+        return PlacedHypocenters(self.points[index : index + 1], self.panel[index : index + 1], np.ones(1))
 
 
 @cache
@@ -107,7 +107,7 @@ def _default_cells(name: str, down_dip: bool, strike_slip: bool) -> Hypocenters:
     return Hypocenters.named(name, down=CELLS_DOWN if down_dip else None, rake=0 if strike_slip else 90)
 
 
-def place(rupture: Rupture, hypocenters: HypocenterChoice, depth_matters: bool) -> Placed:
+def place_hypocenters(rupture: Rupture, hypocenters: HypocenterChoice, depth_matters: bool) -> PlacedHypocenters:
     """Put hypocenters on a rupture. For a model in which depth plays no part, fractions lie on the upper edge."""
     if hypocenters is None:
         if rupture.hypocenter is None:
@@ -115,7 +115,7 @@ def place(rupture: Rupture, hypocenters: HypocenterChoice, depth_matters: bool) 
                 "the rupture has no hypocenter; give one with --hypocenter LON,LAT,DEPTH (hypocenter= in Python), "
                 f"or average over a distribution with --hypocenters {'|'.join(DISTRIBUTIONS)} (hypocenters=)"
             )
-        return Placed(*move_onto(rupture.surface, np.array([rupture.hypocenter])), np.ones(1))
+        return PlacedHypocenters(*move_onto(rupture.surface, np.array([rupture.hypocenter])), np.ones(1))
     if isinstance(hypocenters, str):
         hypocenters = _default_cells(hypocenters, depth_matters, is_strike_slip(rupture.rake))
     elif isinstance(hypocenters, tuple) and len(hypocenters) == 2 and hasattr(hypocenters[0], "__len__"):
@@ -129,10 +129,12 @@ def place(rupture: Rupture, hypocenters: HypocenterChoice, depth_matters: bool) 
     positions = hypocenters.positions
     if positions.ndim == 1:
         down = _depth_fraction(rupture) if depth_matters else 0.0
-        return Placed(*rupture.surface.points_at(positions, np.full(len(positions), down)), hypocenters.weights)
+        return PlacedHypocenters(
+            *rupture.surface.points_at(positions, np.full(len(positions), down)), hypocenters.weights
+        )
     if positions.shape[1] == 2:
-        return Placed(*rupture.surface.points_at(*positions.T), hypocenters.weights)
-    return Placed(*move_onto(rupture.surface, positions), hypocenters.weights)
+        return PlacedHypocenters(*rupture.surface.points_at(*positions.T), hypocenters.weights)
+    return PlacedHypocenters(*move_onto(rupture.surface, positions), hypocenters.weights)
 
 
 def _depth_fraction(rupture: Rupture) -> float:

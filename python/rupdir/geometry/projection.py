@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from rupdir import threads
 from rupdir.checks import Floats
-from rupdir.geodesy import bearing, check_lonlat, displace, unit_vectors
+from rupdir.geometry.geodesy import bearing, check_lonlat, displace, unit_vectors
 
 CHUNK = 65_536  # sites projected at a time, which bounds the temporary arrays
 

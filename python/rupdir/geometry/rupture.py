@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from rupdir import checks
 from rupdir.checks import Floats, Integers
 from rupdir.errors import InputError, notice
-from rupdir.geodesy import check_lonlat
+from rupdir.geometry.geodesy import check_lonlat
 from rupdir.geometry.strands import Strand
 from rupdir.geometry.surface import Surface, closest_points
 

@@ -1,17 +1,37 @@
 """Fault sections: their edges, and their chaining into strands."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from rupdir import checks
 from rupdir.checks import Floats
 from rupdir.errors import InputError, notice
-from rupdir.formats.records import Edges, Section
-from rupdir.geodesy import EARTH_RADIUS, bearing, check_lonlat, displace, unit_vectors
 from rupdir.geometry.gc2 import check_size
+from rupdir.geometry.geodesy import EARTH_RADIUS, bearing, check_lonlat, displace, unit_vectors
 from rupdir.geometry.strands import at_depth, cotangent
 from rupdir.geometry.surface import Surface
 
 JOIN_WITHIN = 0.2  # km; ends that are this near were meant to meet
+
+Edges = tuple[Floats, Floats]  # upper and lower, (n, 3) each
+
+
+@dataclass(frozen=True, eq=False)
+class Section:
+    """A fault section in longitude and latitude: a line that is carried down dip between two depths."""
+
+    trace: Floats
+    dip: float
+    top: float
+    bottom: float
+    trace_depth: float  # of the line itself, which in some formats lies at the ground and in others at the top
+    dip_direction: float | None = None  # an azimuth; None is to the right of the trace
+    side_only: bool = False  # the direction is a compass label, which tells the side and no more
+    rake: float | None = None
+    name: str = ""
+    id: str = ""
+    parent: str = ""
 
 
 def right_of_strike(section: Section) -> float:

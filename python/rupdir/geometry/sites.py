@@ -1,17 +1,17 @@
 """Sites at the ground surface."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
 
 from rupdir import checks
 from rupdir.checks import Floats
 from rupdir.errors import InputError
-from rupdir.geodesy import check_lonlat
+from rupdir.geometry.geodesy import check_lonlat
 
-if TYPE_CHECKING:
-    from rupdir.formats.cells import Table
+VS30_RANGE = (100.0, 3000.0)  # m/s; wider than any GMM's, and narrow enough to catch other units
+DEEPEST = {"z1p0": 5.0, "z2p5": 15.0}  # km
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +21,9 @@ class Sites:
     east: Floats  # x in km, or longitude
     north: Floats  # y in km, or latitude
     geographic: bool
-    table: "Table | None" = field(default=None, repr=False)  # the file they were read from
+    columns: dict[str, list[str]] = field(default_factory=dict, repr=False)  # a file's other columns, as text
+    # Each is checked when it is asked for, so that a bad Vs30 does not stop work that needs none.
+    _terms: Mapping[str, Callable[[], Floats | None]] = field(default_factory=dict, repr=False)
 
     @classmethod
     def from_xy(cls, x: ArrayLike, y: ArrayLike) -> "Sites":
@@ -35,9 +37,22 @@ class Sites:
         return cls(*check_lonlat(*checks.pair(("lon", "lat"), lon, lat)), geographic=True)
 
     @property
-    def columns(self) -> dict[str, list[str]]:
-        """The other columns of the file that the sites were read from, as text."""
-        return self.table.other_columns(self.axis_names) if self.table else {}
+    def vs30(self) -> Floats | None:
+        """In m/s, or None if the sites have none."""
+        return self._term("vs30")
+
+    @property
+    def z1p0(self) -> Floats | None:
+        """The depth in km to a shear-wave speed of 1 km/s; NaN where it is unknown, or None if it is everywhere."""
+        return self._term("z1p0")
+
+    @property
+    def z2p5(self) -> Floats | None:
+        """The same for 2.5 km/s."""
+        return self._term("z2p5")
+
+    def _term(self, name: str) -> Floats | None:
+        return self._terms[name]() if name in self._terms else None
 
     @property
     def shape(self) -> tuple[int, ...]:

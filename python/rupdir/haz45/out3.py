@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from rupdir import checks
 from rupdir.checks import Floats
 from rupdir.errors import InputError, blame, notice
-from rupdir.formats import text
+from rupdir.tables import text
 
 MAX_BYTES = 500 * text.MEGABYTE
 ROWS = {"Wt_Total_Events/yr": "rates", "M_bar": "magnitudes", "D_bar": "distances", "Eps_bar": "epsilons"}

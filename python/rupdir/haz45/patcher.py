@@ -9,11 +9,11 @@ from functools import cached_property
 from pathlib import Path
 
 from rupdir.errors import InputError
-from rupdir.formats.output import whole_file
-from rupdir.formats.text import PathLike, as_path
 from rupdir.haz45 import source
 from rupdir.haz45.additions import ADDITIONS, BEGIN, END, FLAG, PLAN, Addition, flag_checkers
 from rupdir.haz45.statements import Statement, split_lines, statements
+from rupdir.tables.text import PathLike, as_path
+from rupdir.tables.writing import whole_file
 
 SUFFIXES = (".f", ".for", ".ftn")
 ENCODING = "latin-1"  # maps every byte to itself

@@ -11,13 +11,22 @@ from rupdir import checks, threads
 from rupdir.checks import Floats
 from rupdir.errors import InputError, notice
 from rupdir.geometry.gc2 import raise_bad_site
-from rupdir.geometry.hypocenters import Placed
+from rupdir.geometry.hypocenters import PlacedHypocenters
 from rupdir.geometry.rupture import Rupture
 from rupdir.geometry.surface import Surface
 
 NGA_WEST2 = ("ASK14", "BSSA14", "CB14")
-IN_GC2 = (0, np.zeros((6, 1)))  # for the kernels' arguments on_map and segments: the sites are (U, T) already
 EXTRAPOLATE_HINT = "--extrapolate (extrapolate=True in Python) goes beyond it"
+
+
+class SiteFrame(NamedTuple):
+    """What a kernel's sites are: points on the map, for which it needs GC2's table, or (U, T) already."""
+
+    on_map: int
+    segments: Floats
+
+
+IN_GC2 = SiteFrame(on_map=0, segments=np.zeros((6, 1)))
 
 
 class Adjustments(NamedTuple):
@@ -69,11 +78,16 @@ class Model(ABC):
 
     @abstractmethod
     def evaluate(
-        self, rupture: Rupture, placed: Placed, sites: tuple[Floats, Floats], periods: Floats, workers: int | None
+        self,
+        rupture: Rupture,
+        placed: PlacedHypocenters,
+        sites: tuple[Floats, Floats],
+        periods: Floats,
+        workers: int | None,
     ) -> Adjustments:
         """The adjustments at sites (x, y), in the km of the rupture's surface."""
 
-    def parts(self, rupture: Rupture, placed: Placed, sites: tuple[Floats, Floats]) -> dict[str, Floats]:
+    def parts(self, rupture: Rupture, placed: PlacedHypocenters, sites: tuple[Floats, Floats]) -> dict[str, Floats]:
         """Intermediate values for one hypocenter."""
         raise InputError(f"{self.title} has no parts to show; they are there for Bea24 and Bea20")
 
@@ -99,14 +113,16 @@ def run_kernel(
     tables = [array.reshape(size, periods.size).T for array in written]
     count = threads.thread_count(size, workers, n_hypocenters + (n_segments + periods.size) // 4)
     shares = threads.shrinking_shares(size, count), np.zeros(1, np.int32)
-    if any(threads.together(lambda _: kernel(*arguments, periods.reshape(-1), *shares, first, second, *tables), count)):
+    if any(
+        threads.in_parallel(lambda _: kernel(*arguments, periods.reshape(-1), *shares, first, second, *tables), count)
+    ):
         raise_bad_site(u=sites[0], t=sites[1])
     return results
 
 
-def on_map(rupture: Rupture) -> tuple[int, Floats]:
+def on_map(rupture: Rupture) -> SiteFrame:
     """The counterpart of IN_GC2 for sites (x, y)."""
-    return 1, rupture.surface.trace.segments
+    return SiteFrame(on_map=1, segments=rupture.surface.trace.segments)
 
 
 def check_ends(s_min: float, s_max: float) -> tuple[float, float]:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,7 +10,7 @@ from numpy.typing import ArrayLike
 from rupdir import checks
 from rupdir._native import kernels
 from rupdir.checks import Floats
-from rupdir.geometry.hypocenters import Placed
+from rupdir.geometry.hypocenters import PlacedHypocenters
 from rupdir.geometry.rupture import Rupture, check_rake, is_strike_slip
 from rupdir.geometry.strands import cotangent, right_of
 from rupdir.models.base import (
@@ -17,6 +18,7 @@ from rupdir.models.base import (
     NGA_WEST2,
     Adjustments,
     Model,
+    SiteFrame,
     SiteInputs,
     check_ends,
     on_map,
@@ -28,7 +30,18 @@ from rupdir.models.base import (
 STYLES: dict[str | int, int] = {"strike-slip": 1, "dip-slip": 2, 1: 1, 2: 2}
 PARTS = ("r", "f_g", "f_dist", "f_g0")
 
-Source = tuple[int, float, float, float, float, float, float, float]  # style, M, rake, dip, t_bot, d_bot, the ends
+
+class Source(NamedTuple):
+    """The rupture, in the order of the kernel's arguments."""
+
+    style: int
+    magnitude: float
+    rake: float
+    dip: float
+    t_bot: float
+    d_bot: float
+    u_min: float
+    u_max: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,7 +103,7 @@ def bea20(
     """
     rules = Bea20Model()
     rake = check_rake(rake)
-    source = (
+    source = Source(
         _style(rake) if style is None else STYLES[checks.choice("style", style, STYLES)],
         rules.check_magnitude(magnitude, extrapolate),
         rake,
@@ -114,13 +127,13 @@ def _style(rake: float) -> int:
 def _run(
     arguments: tuple[object, ...],
     weights: Floats,
-    frame: tuple[int, Floats],
+    frame: SiteFrame,
     sites: tuple[Floats, Floats],
     periods: Floats,
     workers: int | None,
 ) -> Adjustments:
     return run_kernel(
-        kernels.bea20, (*arguments, weights, *frame), len(weights), frame[1].shape[1], periods, sites, workers
+        kernels.bea20, (*arguments, weights, *frame), len(weights), frame.segments.shape[1], periods, sites, workers
     )
 
 
@@ -137,12 +150,17 @@ class Bea20Model(Model):
     reach = 80.0
 
     def evaluate(
-        self, rupture: Rupture, placed: Placed, sites: tuple[Floats, Floats], periods: Floats, workers: int | None
+        self,
+        rupture: Rupture,
+        placed: PlacedHypocenters,
+        sites: tuple[Floats, Floats],
+        periods: Floats,
+        workers: int | None,
     ) -> Adjustments:
         arguments = (*_source(rupture, 0), *_origins(rupture, placed))
         return _run(arguments, placed.weights, on_map(rupture), sites, periods, workers)
 
-    def parts(self, rupture: Rupture, placed: Placed, sites: tuple[Floats, Floats]) -> dict[str, Floats]:
+    def parts(self, rupture: Rupture, placed: PlacedHypocenters, sites: tuple[Floats, Floats]) -> dict[str, Floats]:
         origin_u, origin_t, d_hyp = (array.item() for array in _origins(rupture, placed))
         gc2 = rupture.surface.trace.coordinates(*sites)
         u, t = gc2.u - origin_u, gc2.t - origin_t
@@ -152,7 +170,7 @@ class Bea20Model(Model):
 def _source(rupture: Rupture, origin: float) -> Source:
     u_min, u_max = rupture.surface.trace.u_range
     d_bot = rupture.surface.zbot
-    return (
+    return Source(
         _style(rupture.rake),
         rupture.magnitude,
         rupture.rake,
@@ -164,7 +182,7 @@ def _source(rupture: Rupture, origin: float) -> Source:
     )
 
 
-def _origins(rupture: Rupture, placed: Placed) -> tuple[Floats, Floats, Floats]:
+def _origins(rupture: Rupture, placed: PlacedHypocenters) -> tuple[Floats, Floats, Floats]:
     """For each hypocenter: U and T where the line up dip of it meets the ground, and D."""
     surface = rupture.surface
     foot, panel = surface.up_dip(placed.points, placed.panel)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,13 +10,14 @@ from numpy.typing import ArrayLike
 from rupdir import checks
 from rupdir._native import kernels
 from rupdir.checks import Floats
-from rupdir.geometry.hypocenters import Placed
+from rupdir.geometry.hypocenters import PlacedHypocenters
 from rupdir.geometry.rupture import Rupture, check_rake, is_strike_slip
 from rupdir.models.base import (
     IN_GC2,
     NGA_WEST2,
     Adjustments,
     Model,
+    SiteFrame,
     SiteInputs,
     check_ends,
     on_map,
@@ -27,7 +29,16 @@ from rupdir.models.base import (
 CENTERINGS = {"matlab": 1, "haz45": 2}
 PARTS = ("r", "f_g", "f_g_mean", "f_dist", "f_ztor")
 
-Source = tuple[int, float, float, float, float, float]  # centering, magnitude, rake, ztor, and U at the two ends
+
+class Source(NamedTuple):
+    """The rupture, in the order of the kernel's arguments."""
+
+    centering: int
+    magnitude: float
+    rake: float
+    ztor: float
+    u_min: float
+    u_max: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +104,7 @@ def bea24(
     `centering` is "matlab", which defines the model, or "haz45", the convention of the authors' Fortran.
     """
     rules = Bea24Model(checks.choice("model", model, (1, 2)))
-    source = (
+    source = Source(
         CENTERINGS[checks.choice("centering", centering, CENTERINGS)],
         rules.check_magnitude(magnitude, extrapolate),
         rules.check_mechanism(check_rake(rake), extrapolate),
@@ -138,22 +149,27 @@ class Bea24Model(Model):
         source: Source,
         origins: Floats,
         weights: Floats,
-        frame: tuple[int, Floats],
+        frame: SiteFrame,
         sites: tuple[Floats, Floats],
         periods: Floats,
         workers: int | None,
     ) -> Adjustments:
         n_pool, n_counters = kernels.bea24_pool_sizes(sites[0].size, len(weights))
         arguments = (self.variant, *source, origins, weights, np.empty(n_pool), np.zeros(n_counters, np.int32), *frame)
-        return run_kernel(kernels.bea24, arguments, len(weights), frame[1].shape[1], periods, sites, workers)
+        return run_kernel(kernels.bea24, arguments, len(weights), frame.segments.shape[1], periods, sites, workers)
 
     def evaluate(
-        self, rupture: Rupture, placed: Placed, sites: tuple[Floats, Floats], periods: Floats, workers: int | None
+        self,
+        rupture: Rupture,
+        placed: PlacedHypocenters,
+        sites: tuple[Floats, Floats],
+        periods: Floats,
+        workers: int | None,
     ) -> Adjustments:
         origins = _origins(rupture, placed)
         return self.run(_source(rupture, 0), origins, placed.weights, on_map(rupture), sites, periods, workers)
 
-    def parts(self, rupture: Rupture, placed: Placed, sites: tuple[Floats, Floats]) -> dict[str, Floats]:
+    def parts(self, rupture: Rupture, placed: PlacedHypocenters, sites: tuple[Floats, Floats]) -> dict[str, Floats]:
         origin = _origins(rupture, placed).item()
         gc2 = rupture.surface.trace.coordinates(*sites)
         u, t = gc2.u - origin, gc2.t
@@ -162,10 +178,10 @@ class Bea24Model(Model):
 
 def _source(rupture: Rupture, origin: float) -> Source:
     u_min, u_max = rupture.surface.trace.u_range
-    return CENTERINGS["matlab"], rupture.magnitude, rupture.rake, rupture.ztor, u_min - origin, u_max - origin
+    return Source(CENTERINGS["matlab"], rupture.magnitude, rupture.rake, rupture.ztor, u_min - origin, u_max - origin)
 
 
-def _origins(rupture: Rupture, placed: Placed) -> Floats:
+def _origins(rupture: Rupture, placed: PlacedHypocenters) -> Floats:
     """U of the trace point up dip of each hypocenter. Its T is 0."""
     surface = rupture.surface
     foot, _ = surface.up_dip(placed.points, placed.panel)

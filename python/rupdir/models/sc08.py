@@ -7,7 +7,7 @@ import numpy as np
 from rupdir._native import kernels
 from rupdir.checks import Floats
 from rupdir.errors import InputError
-from rupdir.geometry.hypocenters import Placed
+from rupdir.geometry.hypocenters import PlacedHypocenters
 from rupdir.geometry.rupture import Rupture
 from rupdir.geometry.strands import NEARLY_VERTICAL, area_vectors
 from rupdir.geometry.surface import Surface
@@ -37,7 +37,12 @@ class SC08Model(Model):
             )
 
     def evaluate(
-        self, rupture: Rupture, placed: Placed, sites: tuple[Floats, Floats], periods: Floats, workers: int | None
+        self,
+        rupture: Rupture,
+        placed: PlacedHypocenters,
+        sites: tuple[Floats, Floats],
+        periods: Floats,
+        workers: int | None,
     ) -> Adjustments:
         # The kernel finds the closest points anew each time the hypocenters' panel changes.
         order = np.argsort(placed.panel, kind="stable")

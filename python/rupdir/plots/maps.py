@@ -10,12 +10,12 @@ from matplotlib.colorbar import Colorbar
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from rupdir.analysis.directivity import Directivity
 from rupdir.checks import Floats
-from rupdir.geodesy import wrapped
+from rupdir.geometry.geodesy import wrapped
 from rupdir.geometry.rupture import Rupture
 from rupdir.geometry.sites import Sites
 from rupdir.models import MODELS
+from rupdir.models.directivity import Directivity
 from rupdir.plots.figures import literal, new_figure
 
 PART_PANELS = {  # title, and whether the values lie about zero

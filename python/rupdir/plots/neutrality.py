@@ -3,9 +3,9 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from rupdir.analysis.neutrality import EDGES, Neutrality
 from rupdir.models import MODELS
 from rupdir.plots.figures import WITH, WITHOUT, new_figure
+from rupdir.scenario.neutrality import EDGES, Neutrality
 
 
 def neutrality_figure(result: Neutrality) -> Figure:

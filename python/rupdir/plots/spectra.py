@@ -3,10 +3,10 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from rupdir.analysis.spectra import Spectrum
 from rupdir.geometry.rupture import Rupture
 from rupdir.models import MODELS
 from rupdir.plots.figures import WITH, WITHOUT, literal, new_figure, plain_log_ticks
+from rupdir.scenario.spectra import Spectrum
 
 MOST_SITES = 8
 COLUMNS = 4

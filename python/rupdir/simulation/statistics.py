@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from rupdir.analysis.gmms import ground_motion
 from rupdir.checks import Floats
 from rupdir.geometry.distances import distances
+from rupdir.gmms.nga_west2 import ground_motion
 from rupdir.simulation.ruptures import Scenario, random_ruptures
 from rupdir.simulation.suite import Pair
 

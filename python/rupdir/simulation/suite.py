@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rupdir import checks, threads
-from rupdir.analysis.gmms import PERIODS
 from rupdir.checks import Floats
 from rupdir.errors import InputError, notice
+from rupdir.gmms.nga_west2 import PERIODS
 from rupdir.simulation import waveforms
 from rupdir.simulation.envelope import G
 from rupdir.simulation.intensity import RotD, rotd, rotd_peak

@@ -1,7 +1,7 @@
 """Checking this installation, or another code's results, against the reference. See docs/verification.md."""
 
 from rupdir.verify.cases import cases
-from rupdir.verify.checking import check
+from rupdir.verify.comparison import check
 from rupdir.verify.installation import Installation, check_installation
 from rupdir.verify.verdict import Tolerances, Verdict
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from rupdir import checks
 from rupdir.errors import InputError
-from rupdir.verify.families import BEA24, FAMILIES, GC2, format_strands, parse_strands
+from rupdir.verify.row_kinds import BEA24, GC2, ROW_KINDS, format_strands, parse_strands
 
 MODELS = ("bea24", "bea24-1", "bea24-2", "bea20", "gc2")
 Case = dict[str, Any]
@@ -96,7 +96,7 @@ def cases(model: str | None = None) -> dict[str, list[Any]]:
     """The suite's columns, with None in the cells that a row does not use and in those to be filled in."""
     checks.choice("model", model, (None, *MODELS))
     rows = [row for row in _all_cases() if _label(row).startswith(model or "")]
-    families = dict.fromkeys(FAMILIES[_label(row)] for row in rows)
+    families = dict.fromkeys(ROW_KINDS[_label(row)] for row in rows)
     names = ["case", "model", *(n for f in families for n in f.inputs), *(n for f in families for n in f.results)]
     return {name: [row.get(name) for row in rows] for name in dict.fromkeys(names)}
 
@@ -119,23 +119,23 @@ def _all_cases() -> Iterator[Case]:
 def answers(function: Callable[..., Any], model: str) -> dict[str, list[Any]]:
     """The suite for one model, filled in by a function."""
     table = cases(model)
-    family = FAMILIES.get(model, BEA24)
+    kind = ROW_KINDS.get(model, BEA24)
     for k, case in enumerate(table["case"]):
-        arguments: Case = {name: table[name][k] for name in family.inputs}
-        if family is GC2:
+        arguments: Case = {name: table[name][k] for name in kind.inputs}
+        if kind is GC2:
             arguments["strands"] = parse_strands(arguments["strands"])
         arguments |= {name: float(v) for name, v in arguments.items() if isinstance(v, int)}
-        answer = function(**arguments | ({"model": table["model"][k]} if family is BEA24 else {}))
-        if hasattr(answer, family.results[0]):
-            answer = tuple(getattr(answer, name) for name in family.results if hasattr(answer, name))
+        answer = function(**arguments | ({"model": table["model"][k]} if kind is BEA24 else {}))
+        if hasattr(answer, kind.results[0]):
+            answer = tuple(getattr(answer, name) for name in kind.results if hasattr(answer, name))
         try:
             values = np.array(answer, float).ravel().tolist()
         except (TypeError, ValueError):
             values = []
-        if not 1 <= len(values) <= len(family.results):
+        if not 1 <= len(values) <= len(kind.results):
             raise InputError(
-                f"for the case {case!r} the function returned {answer!r}, not {' and '.join(family.results)}"
+                f"for the case {case!r} the function returned {answer!r}, not {' and '.join(kind.results)}"
             )
-        for name, value in zip(family.results, values, strict=False):
+        for name, value in zip(kind.results, values, strict=False):
             table[name][k] = value
     return table

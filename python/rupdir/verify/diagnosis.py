@@ -7,7 +7,7 @@ import numpy as np
 
 from rupdir.checks import Floats, Mask
 from rupdir.verify.explanations import EXPLANATIONS, NAN_TEXT, Explanation
-from rupdir.verify.families import Family, Rows
+from rupdir.verify.row_kinds import RowKind, Rows
 from rupdir.verify.verdict import Finding, Tolerances
 
 MOST_AT_ONCE = 4
@@ -18,10 +18,10 @@ EDGE = 1e-4  # km; this near R_max, single precision decides whether a site is i
 Choice = tuple[Explanation, ...]
 
 
-def residuals(family: Family, rows: Rows, values: Rows) -> Floats:
+def residuals(kind: RowKind, rows: Rows, values: Rows) -> Floats:
     """Given less expected, as (row, result). It is 0 for a result that the table does not give."""
     columns = []
-    for name in family.results:
+    for name in kind.results:
         given, expected = rows[f"given_{name}"], values[name]
         if name == "phi_reduction":
             either = np.where(np.abs(given) < np.abs(given - values["e1"]), 0, values["e1"])
@@ -30,9 +30,9 @@ def residuals(family: Family, rows: Rows, values: Rows) -> Floats:
     return np.column_stack(columns)
 
 
-def diagnose(family: Family, rows: Rows, tolerances: Tolerances) -> tuple[list[Finding], Mask]:
+def diagnose(kind: RowKind, rows: Rows, tolerances: Tolerances) -> tuple[list[Finding], Mask]:
     """The findings, and the rows that they leave unexplained. Rows that agree are needed too, to rule faults out."""
-    limits = np.array([tolerances.of(name) for name in family.results])
+    limits = np.array([tolerances.of(name) for name in kind.results])
     runs: dict[Choice, tuple[Rows, Rows]] = {}
     differences: dict[Choice, Floats] = {}
 
@@ -43,11 +43,11 @@ def diagnose(family: Family, rows: Rows, tolerances: Tolerances) -> tuple[list[F
                 changed = rows
                 for item in on_inputs:
                     changed = changed | item.inputs(changed)
-                runs[on_inputs] = changed, family.compute(changed)
+                runs[on_inputs] = changed, kind.compute(changed)
             changed, values = runs[on_inputs]
             for item in choice:
                 values = values | item.values(changed, values)
-            differences[choice] = np.nan_to_num(residuals(family, rows, values))
+            differences[choice] = np.nan_to_num(residuals(kind, rows, values))
         return differences[choice]
 
     def wrong(choice: Choice) -> Mask:
@@ -62,22 +62,22 @@ def diagnose(family: Family, rows: Rows, tolerances: Tolerances) -> tuple[list[F
         return bool(enough and changed.any() and np.mean(~wrong(choice)[changed]) >= LEAST_SUPPORT)
 
     best: Choice = ()
-    for choice in _choices(family, min(MOST_AT_ONCE, int(wrong(()).sum()))):
+    for choice in _choices(kind, min(MOST_AT_ONCE, int(wrong(()).sum()))):
         if not wrong(best).any():
             break
         if wrong(choice).sum() < wrong(best).sum() and all(is_supported(item, choice) for item in choice):
             best = choice
 
-    findings = [Finding(family.title, item.name, item.text, int(fixed_by(item, best).sum())) for item in best]
-    not_numbers = sum(rows[f"has_{name}"] & np.isnan(rows[f"given_{name}"]) for name in family.results)
+    findings = [Finding(kind.title, item.name, item.text, int(fixed_by(item, best).sum())) for item in best]
+    not_numbers = sum(rows[f"has_{name}"] & np.isnan(rows[f"given_{name}"]) for name in kind.results)
     if count := int(np.count_nonzero(not_numbers)):
-        findings.append(Finding(family.title, "nan", NAN_TEXT, count))
+        findings.append(Finding(kind.title, "nan", NAN_TEXT, count))
     return findings, np.asarray((wrong(best) & wrong(())).any(axis=1))
 
 
-def _choices(family: Family, most: int) -> Iterator[Choice]:
+def _choices(kind: RowKind, most: int) -> Iterator[Choice]:
     """Smaller sets first, so that of two that fit equally well the simpler wins."""
-    known = [item for item in EXPLANATIONS if family in item.families]
+    known = [item for item in EXPLANATIONS if kind in item.families]
     for size in range(1, most + 1):
         yield from (choice for choice in combinations(known, size) if len({item.name for item in choice}) == size)
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from rupdir.checks import Floats
 from rupdir.reference.bea24 import adjustment, e1
-from rupdir.verify.families import BEA20, BEA24, GC2, SC08, Family, Rows
+from rupdir.verify.row_kinds import BEA20, BEA24, GC2, SC08, RowKind, Rows
 
 LN10 = np.log(10)
 
@@ -19,7 +19,7 @@ LN10 = np.log(10)
 @dataclass(frozen=True, eq=False)
 class Explanation:
     name: str
-    families: tuple[Family, ...]
+    families: tuple[RowKind, ...]
     text: str
     inputs: Callable[[Rows], Rows] = lambda rows: {}
     values: Callable[[Rows, Rows], Rows] = lambda rows, values: {}

@@ -14,10 +14,10 @@ from numpy.typing import ArrayLike
 
 import rupdir
 from rupdir._native import instruction_set, kernels
-from rupdir.formats.cells import Table
-from rupdir.formats.table import read_chunks
-from rupdir.verify import tables
-from rupdir.verify.families import BEA20, BEA24, SC08, Rows, join, length, sc08_arguments, take
+from rupdir.tables.cells import Table
+from rupdir.tables.reading import read_chunks
+from rupdir.verify.row_kinds import BEA20, BEA24, SC08, Rows, join, length, sc08_arguments, take
+from rupdir.verify.rows import LAYOUT, groups, rows_of
 
 DATA = files("rupdir.verify") / "data"
 EXACT = 1e-8
@@ -95,10 +95,10 @@ def _three_ways(model: str, program: str, kernel: ArrayLike, reference: ArrayLik
 
 def _shipped(name: str) -> tuple[Rows, list[Any]]:
     """A table's columns, and its rows one by one."""
-    table = Table.joined(read_chunks(io.BytesIO((DATA / name).read_bytes()), Path(name), tables.LAYOUT))
+    table = Table.joined(read_chunks(io.BytesIO((DATA / name).read_bytes()), Path(name), LAYOUT))
     rows: Rows = {}
-    for label, mask in tables.groups(table, None):
-        rows = join(rows, tables.rows_of(table, label, mask, None))
+    for label, mask in groups(table, None):
+        rows = join(rows, rows_of(table, label, mask, None))
     return rows, [take(rows, k) for k in range(length(rows))]
 
 

@@ -1,0 +1,10 @@
+kernel_sources += files(
+  'sweep.f90',
+  'bayless_terms.f90',
+  'bea24_centering.f90',
+  'bea24_table.f90',
+  'bea24.f90',
+  'bea20.f90',
+  'sc08.f90',
+)
+binding_sources += files('../bindings/models.f90')

@@ -1,0 +1,6 @@
+kernel_sources += files(
+  'gc2.f90',
+  'closest_point.f90',
+  'hypocenters.f90',
+)
+binding_sources += files('../bindings/geometry.f90')

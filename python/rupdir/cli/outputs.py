@@ -1,0 +1,66 @@
+"""Result tables, and where they go."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+import rupdir
+from rupdir.checks import Floats
+from rupdir.cli.console import PICTURES, check_output, say
+from rupdir.errors import InputError
+from rupdir.tables.writing import Columns, write_csv
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Outputs:
+    """--out and --plot, for a command with a table and a figure. Without a file, the table goes to standard output."""
+
+    def __init__(self, out: Path | None, plot: Path | None, *inputs: Path | None) -> None:
+        check_output("--out", out, (".csv", *PICTURES), *inputs)
+        check_output("--plot", plot, PICTURES, *inputs)
+        if out and out.suffix.lower() in PICTURES:
+            if plot:
+                raise InputError("--out and --plot both name a picture; give --out a .csv")
+            out, plot = None, out
+        self.table, self.plot = out, plot
+
+    def write(self, columns: Columns, draw: Callable[[], "Figure"], digits: int = 10) -> None:
+        """The picture comes first, since a closed pipe ends the command at the table."""
+        if self.plot:
+            from rupdir.plots.figures import save
+
+            save(draw(), self.plot)
+            say(f"wrote {self.plot}")
+        write_csv(self.table, columns, digits)
+        if self.table:
+            say(f"wrote {self.table}")
+
+
+def adjustment_fields(result: rupdir.Directivity) -> dict[str, Floats]:
+    return {name: getattr(result, name) for name in ("f_d", "amplification", "phi_reduction", "phi_hypocenter")}
+
+
+def site_rows(sites: rupdir.Sites, result: rupdir.Directivity, fields: Mapping[str, Floats]) -> dict[str, NDArray[Any]]:
+    """The site file's columns, then the fields, which have the shape of the sites or of the result."""
+    count = result.period.size
+
+    def by_site(values: NDArray[Any]) -> NDArray[Any]:
+        return values.repeat(count) if values.size == sites.size else values.ravel()
+
+    ours = {
+        "period": np.tile(result.period.ravel(), sites.size),
+        "model": np.broadcast_to(np.array(result.model, object), sites.size * count),
+        **{name: by_site(values) for name, values in fields.items()},
+    }
+    rows = dict(zip(sites.axis_names, (by_site(sites.east), by_site(sites.north)), strict=True))
+    theirs = sites.columns
+    for name, cells in theirs.items():
+        while name.lower() in ours or name in rows:
+            name = f"input_{name}"
+        rows[name] = by_site(np.array(cells, object))
+    return rows | ours

@@ -1,0 +1,1 @@
+"""Rupture files: one module a format, each yielding a plain record, which `reading` turns into a Rupture."""

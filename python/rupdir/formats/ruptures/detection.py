@@ -1,0 +1,75 @@
+"""Telling a rupture file's format from its content."""
+
+import re
+import zipfile
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from rupdir.errors import InputError
+from rupdir.formats.documents import parse_json, parse_xml
+from rupdir.formats.ruptures import fsp, geojson, nrml, nshm, scenario, shakemap, trace_table
+from rupdir.formats.ruptures.records import RuptureRecord
+from rupdir.tables import text
+from rupdir.tables.reading import NoHeaderError
+
+MAX_BYTES = 50 * text.MEGABYTE
+SECTIONS_FORMAT = "NSHM fault sections"
+UNKNOWN_FORMAT = (
+    "this is not a rupture format that rupdir reads: ShakeMap rupture.json or fault text, NRML, SRCMOD .fsp, "
+    "NSHM sections, a GeoJSON line, a TOML scenario, or a table with columns lon and lat, or x and y"
+)
+
+
+def read_record(path: Path, sections: Iterable[str | int] | None, encoding: str | None) -> RuptureRecord:
+    with text.open_binary(path, MAX_BYTES) as stream:
+        if stream.read(4) == b"PK\x03\x04":
+            _refuse_forecast(stream)
+            return trace_table.read_trace(stream, path, encoding)
+        content = text.decode(stream, path, encoding)
+        start = content[:100_000].lstrip()
+        if start.startswith("{"):
+            return _from_json(parse_json(content), sections)
+        if start.startswith("<"):
+            return _from_xml(content)
+        if fsp.looks_like_fsp(content):
+            return fsp.read_fsp(content)
+        if re.search(rf"^[ \t]*[\"']?({'|'.join(scenario.KEYS)})[\"']?[ \t]*=", start, re.MULTILINE | re.IGNORECASE):
+            return scenario.read_scenario(content)
+        if shakemap.looks_like_fault_text(content):
+            return shakemap.read_fault_text(content)
+        with suppress(NoHeaderError):
+            return trace_table.read_trace(stream, path, encoding)
+    raise InputError(UNKNOWN_FORMAT)
+
+
+def _refuse_forecast(stream: BinaryIO) -> None:
+    with suppress(zipfile.BadZipFile, NotImplementedError, OSError, UnicodeError):  # the workbook reader reports these
+        if any(name.startswith("ruptures/") for name in zipfile.ZipFile(stream).namelist()):
+            raise InputError("this is a whole rupture forecast; `rupdir forecast` reads it")
+
+
+def read_origin(path: Path) -> RuptureRecord:
+    return shakemap.read_event(parse_xml(text.read_text(path, MAX_BYTES)))
+
+
+def _from_json(document: Any, sections: Iterable[str | int] | None) -> RuptureRecord:
+    features = geojson.features(document)
+    kinds = {feature["geometry"]["type"] for feature in features}
+    if kinds == {"Point"}:
+        raise InputError("the rupture is a point. Directivity needs a finite rupture, with a trace")
+    if kinds <= set(geojson.POLYGONS):
+        return shakemap.read_json(document, [feature["geometry"] for feature in features])
+    if nshm.holds_sections(features):
+        return RuptureRecord(SECTIONS_FORMAT, sections=nshm.choose_sections(features, sections))
+    return geojson.read_lines(features)
+
+
+def _from_xml(content: str) -> RuptureRecord:
+    root = parse_xml(content)
+    if next(root.iter("earthquake"), None) is not None:
+        raise InputError("this is a ShakeMap origin, with no rupture in it. Give the fault file, and this as --event")
+    if root.tag != "nrml" and not any(element.tag in nrml.RUPTURES for element in root.iter()):
+        raise InputError(UNKNOWN_FORMAT)
+    return nrml.read_nrml(root)

@@ -1,0 +1,47 @@
+"""rupdir's own scenario file: a short TOML document that a person can type."""
+
+import tomllib
+from difflib import get_close_matches
+
+from rupdir import checks
+from rupdir.errors import InputError
+from rupdir.formats.documents import check_nesting, optional_number, to_list, to_points
+from rupdir.formats.ruptures.records import RuptureRecord
+
+FORMAT_VERSION = 1
+NUMBERS = ("magnitude", "rake", "dip", "ztor", "width")
+FORMAT = "rupdir scenario"
+KEYS = ("format_version", "name", "coordinates", "trace", "strands", "hypocenter", *NUMBERS)
+
+
+def read_scenario(text: str) -> RuptureRecord:
+    check_nesting(text)
+    try:
+        document = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"not valid TOML: {error}") from None
+    if (version := document.get("format_version", 1)) != FORMAT_VERSION:
+        raise InputError(f"format_version is {version!r}; this rupdir reads version {FORMAT_VERSION}")
+    for key in document:
+        if key not in KEYS:
+            close = get_close_matches(key.lower(), KEYS, n=1)
+            hint = f"did you mean {close[0]!r}?" if close else f"the keys are {', '.join(KEYS)}"
+            raise InputError(f"a scenario has no key {key!r}; {hint}")
+    if "coordinates" not in document:
+        raise InputError('say what the coordinates are, with coordinates = "km" or coordinates = "lonlat"')
+    if ("trace" in document) == ("strands" in document):
+        raise InputError("give either trace = [[x, y], ...] or, for several, strands = [[[x, y], ...], ...]")
+
+    strands = [document["trace"]] if "trace" in document else to_list(document["strands"], "strands")
+    record = RuptureRecord(
+        FORMAT,
+        traces=[to_points(strand, f"strand {k}", (2,)) for k, strand in enumerate(strands, 1)],
+        geographic=checks.choice("coordinates", document["coordinates"], ("km", "lonlat")) == "lonlat",
+        name=str(document.get("name", "")),
+    )
+    for key in NUMBERS:
+        setattr(record, key, optional_number(document.get(key), key))
+    if "hypocenter" in document:
+        east, north, depth = to_points([document["hypocenter"]], "hypocenter", (3,))[0].tolist()
+        record.hypocenter = (east, north, depth)
+    return record

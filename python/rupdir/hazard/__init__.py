@@ -1,0 +1,1 @@
+"""Many earthquakes at a time: sources, hazard curves and the forecast store."""

@@ -1,0 +1,1 @@
+"""One earthquake at a time: spectra, and statistics at its stations."""

@@ -1,0 +1,1 @@
+"""Text, encodings, CSV and workbooks. Nothing here knows of earthquakes."""
