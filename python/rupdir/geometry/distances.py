@@ -29,8 +29,8 @@ def distances(rupture: Rupture, sites: Sites, workers: int | None = None) -> Dis
     gc2 = surface.trace.coordinates(x, y, workers)
     u_min, u_max = surface.trace.u_range
     return Distances(
-        r_rup=distance_to(surface.panels, x, y, workers),
-        r_jb=distance_to(surface.panels * [1, 1, 0], x, y, workers),
+        r_rup=distance_to(surface.pieces, x, y, workers),
+        r_jb=distance_to(surface.pieces * [1, 1, 0], x, y, workers),
         r_x=gc2.t,
         r_y0=np.abs(gc2.u - np.clip(gc2.u, u_min, u_max)),
     )

@@ -25,7 +25,7 @@ def racetrack(rupture: Rupture, r_rup: float, count: int = 360) -> Sites:
     r_rup = checks.number("r_rup", r_rup, 0, checks.MAX_LENGTH, "km")
     count = checks.integer("count", count, 1, 10_000_000)
     check_reaches_ground(r_rup, rupture.ztor)
-    x, y = track_points(rupture.surface.panels, r_rup, (np.arange(count) + 0.5) / count).T
+    x, y = track_points(rupture.surface.pieces, r_rup, (np.arange(count) + 0.5) / count).T
     return rupture.surface.sites_at(x, y)
 
 

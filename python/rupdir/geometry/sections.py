@@ -32,6 +32,7 @@ class Section:
     name: str = ""
     id: str = ""
     parent: str = ""
+    subduction: bool = False  # its file calls it a subduction interface or slab
 
 
 def right_of_strike(section: Section) -> float:

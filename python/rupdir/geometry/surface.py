@@ -1,7 +1,7 @@
 """The geometry of a rupture, apart from the earthquake on it."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
 
@@ -39,6 +39,8 @@ class Surface:
     strands: tuple[Strand, ...]
     projection: Projection | None  # None if the rupture was given in km
     dip: float  # as given, or the area-weighted mean of the panels' dips
+    # The true surface, shaped like the panels, from which distances come. By default it is the panels.
+    pieces: Floats = field(default_factory=lambda: np.empty((0, 4, 3)))
 
     @classmethod
     def below(cls, strands: Iterable[ArrayLike], width: float, dip: float, ztor: float, geographic: bool) -> "Surface":
@@ -72,6 +74,8 @@ class Surface:
     def __post_init__(self) -> None:
         for strand in self.strands:
             strand.top.flags.writeable = strand.bottom.flags.writeable = False
+        if not len(self.pieces):
+            object.__setattr__(self, "pieces", self.panels)
         extent = max(self.length, self.trace.u_range[1] - self.trace.u_range[0])
         if extent > checks.MAX_LENGTH:
             raise InputError(

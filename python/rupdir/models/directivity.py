@@ -95,9 +95,9 @@ def model_parts(rupture: Rupture, sites: Sites, model: str = "auto", *, extrapol
 
 def _warn_if_all_far(surface: Surface, sites: Sites, x: Floats, y: Floats) -> None:
     sample = slice(None, None, x.size // 64 + 1)
-    if not x.size or distance_to(surface.panels, x.flat[sample], y.flat[sample], 1).min() <= FAR:
+    if not x.size or distance_to(surface.pieces, x.flat[sample], y.flat[sample], 1).min() <= FAR:
         return
-    nearest = distance_to(surface.panels, x, y).min()
+    nearest = distance_to(surface.pieces, x, y).min()
     if nearest <= FAR:
         return
     hint = "Are latitude and longitude swapped?" if sites.geographic else "Are they in km, on the same axes?"

@@ -11,6 +11,7 @@ from rupdir.tables.text import plain_name
 LINES = ("LineString", "MultiLineString")
 POLYGONS = ("Polygon", "MultiPolygon")
 COMPASS = ["n", "nne", "ne", "ene", "e", "ese", "se", "sse", "s", "ssw", "sw", "wsw", "w", "wnw", "nw", "nnw"]
+SETTINGS = ("TectonicRegion", "tectonic_region_type", "trt", "tectonic_setting", "slip_type", "fault_type")
 DEGREE_SYSTEMS = ("CRS84", "4326", "4979", "4269")  # WGS84, and NAD83, which is within 2 m of it
 
 
@@ -53,6 +54,12 @@ def dip_direction(properties: Members) -> tuple[float | None, bool]:
     if label in COMPASS:
         return COMPASS.index(label) * 22.5, True
     return to_number(value, "DipDir") % 360, False
+
+
+def is_subduction(properties: Members) -> bool:
+    """Whether the tectonic region or the kind of fault is a subduction interface or slab."""
+    kinds = (properties.text(name).lower() for name in SETTINGS)
+    return any(word in kind for kind in kinds for word in ("subduction", "interface", "slab", "megathrust"))
 
 
 def read_lines(found: list[dict[str, Any]]) -> RuptureRecord:

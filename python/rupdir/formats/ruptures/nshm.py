@@ -41,6 +41,7 @@ def read_section(feature: dict[str, Any]) -> Section:
             name=name,
             id=identifier,
             parent=parent,
+            subduction=geojson.is_subduction(properties),
         )
 
 
