@@ -8,7 +8,7 @@ import typer
 
 import rupdir
 from rupdir.cli.console import PICTURES, check_output, say
-from rupdir.cli.options import RuptureOptions, Workers, one_period, option, takes_rupture_options
+from rupdir.cli.options import RuptureOptions, Workers, one_period, option, takes_options
 from rupdir.cli.outputs import adjustment_fields, site_rows
 from rupdir.errors import InputError
 from rupdir.formats import gis
@@ -18,7 +18,7 @@ from rupdir.tables.writing import write_csv
 FOR_THE_EXAMPLE = {"--magnitude", "--rake", "--hypocenter", "--hypocenters", "--model", "--extrapolate"}
 
 
-@takes_rupture_options
+@takes_options
 def draw_map(
     options: RuptureOptions,
     rupture_file: Annotated[

@@ -16,9 +16,10 @@ from rupdir.cli.options import (
     Workers,
     one_period,
     option,
-    takes_rupture_options,
+    takes_options,
 )
 from rupdir.cli.outputs import Outputs
+from rupdir.cli.site_options import SiteOptions
 from rupdir.errors import InputError
 
 COLUMNS = (
@@ -39,9 +40,10 @@ OVERRIDES = {"magnitude": ["mag"], "rake": [], "lon": [], "lat": [], "depth": []
 Event = tuple[RuptureOptions, Path, Path]
 
 
-@takes_rupture_options
+@takes_options
 def stations(
     options: RuptureOptions,
+    site_options: SiteOptions,
     period: Annotated[list[str], option("Period in seconds.", "SECONDS")],
     files: Annotated[
         list[Path] | None, typer.Argument(metavar="[RUPTURE SITES]...", help="Each rupture, followed by its stations.")
@@ -67,7 +69,7 @@ def stations(
     if len(listed) > 1 and (options.magnitude, options.hypocenter) != (None, None):
         raise InputError("--magnitude and --hypocenter would apply to every rupture; give them in an --events table")
     outputs = Outputs(out, plot, events, *(path for _, *paths in listed for path in paths))
-    pairs = [(own.read(rupture), rupdir.read_sites(sites, encoding=own.encoding)) for own, rupture, sites in listed]
+    pairs = [(own.read(rupture), site_options.read(sites)) for own, rupture, sites in listed]
     names = [str(rupture) for _, rupture, _ in listed]
     result = rupdir.neutrality(
         pairs, one_period(period), spacing=spacing, workers=workers, names=names, **options.model_choice()

@@ -26,7 +26,6 @@ def option(text: str, metavar: str | None = None, *names: str, **settings: Any) 
 
 
 RuptureFile = Annotated[Path, typer.Argument(metavar="RUPTURE", help="A rupture file, in any format rupdir reads.")]
-SiteFile = Annotated[Path, typer.Argument(metavar="SITES", help="A table with columns lon and lat, or x and y in km.")]
 Periods = Annotated[list[str], option("Period in seconds. Give it again, or a list as 1,3,5, for more.", "SECONDS")]
 CsvOut = Annotated[Path | None, option("Write the table here, and not to standard output.", "FILE")]
 TableOrPlotOut = Annotated[Path | None, option("A .csv for the table, or a picture as with --plot.", "FILE")]
@@ -39,7 +38,16 @@ Encoding = Annotated[str | None, option("Code page of the tables, such as cp1254
 
 
 @dataclass(frozen=True)
-class RuptureOptions:
+class OptionGroup:
+    """Options that go together. Each field of a subclass is one; see `takes_options`."""
+
+    def given(self) -> list[str]:
+        """The options that differ from their defaults."""
+        return [f"--{f.name.replace('_', '-')}" for f in fields(self) if getattr(self, f.name) != f.default]
+
+
+@dataclass(frozen=True)
+class RuptureOptions(OptionGroup):
     """The options of every command that reads a rupture."""
 
     magnitude: Annotated[float | None, option("Moment magnitude; overrides the file.", "M")] = None
@@ -95,29 +103,35 @@ class RuptureOptions:
             raise InputError("--parts shows one hypocenter, and does not go with --hypocenters")
         return rupdir.model_parts(rupture, sites, self.model, extrapolate=self.extrapolate)
 
-    def given(self) -> list[str]:
-        """The options that differ from their defaults."""
-        return [f"--{f.name.replace('_', '-')}" for f in fields(self) if getattr(self, f.name) != f.default]
-
 
 def _split_ids(item: str) -> list[str]:
     """706,707 is two sections, but a name may hold a comma."""
     return item.split(",") if re.fullmatch(r"[\d, ]+", item) else [item]
 
 
-def takes_rupture_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Offer the fields of RuptureOptions as options, and pass them to the command as its first argument."""
-    shared = inspect.signature(RuptureOptions).parameters
-    own = list(inspect.signature(command).parameters.values())[1:]
+def takes_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Offer the fields of each parameter that is an OptionGroup as options. Groups may share one, as --encoding."""
+    declared = inspect.signature(command).parameters
+    groups = {
+        name: parameter.annotation
+        for name, parameter in declared.items()
+        if inspect.isclass(parameter.annotation) and OptionGroup in parameter.annotation.__mro__
+    }
+    own = {name: parameter for name, parameter in declared.items() if name not in groups}
+    shared = {name: field for group in groups.values() for name, field in inspect.signature(group).parameters.items()}
 
     @functools.wraps(command)
     def run(**arguments: Any) -> None:
-        command(RuptureOptions(**{name: arguments.pop(name) for name in shared}), **arguments)
+        filled = {name: group(*(arguments[field.name] for field in fields(group))) for name, group in groups.items()}
+        command(**filled, **{name: arguments[name] for name in own})
 
-    parameters = [*own, *shared.values()]
+    parameters = [*own.values(), *shared.values()]
     run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return run
+
+
+takes_rupture_options = takes_options
 
 
 def one_period(texts: list[str]) -> float:
@@ -125,6 +139,22 @@ def one_period(texts: list[str]) -> float:
     if len(periods) > 1:
         raise InputError(f"--period has {len(periods)} values, but this command takes one")
     return periods[0]
+
+
+def weighted_names(option: str, text: str) -> str | dict[str, float]:
+    """One name as it is; or a list, with weights as A=0.6,B=0.4, or equal ones as A,B."""
+    if "=" not in text and "," not in text:
+        return text
+    items = [[part.strip() for part in item.partition("=")] for item in text.split(",")]
+    try:
+        weights = {name: float(weight) if sign else 1 / len(items) for name, sign, weight in items}
+    except ValueError:
+        weights = {}
+    if not weights or "" in weights:
+        raise InputError(f"{option} is {text!r}; it must be names with commas between them, or as A=0.6,B=0.4")
+    if len(weights) < len(items):
+        raise InputError(f"{option} {text} names one of them twice")
+    return weights
 
 
 def numbers(name: str, texts: list[str], example: str = "1,3,5", count: int | None = None) -> list[float]:

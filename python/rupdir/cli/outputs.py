@@ -1,5 +1,6 @@
 """Result tables, and where they go."""
 
+import re
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -11,6 +12,7 @@ import rupdir
 from rupdir.checks import Floats
 from rupdir.cli.console import PICTURES, check_output, say
 from rupdir.errors import InputError
+from rupdir.tables.text import plain_name
 from rupdir.tables.writing import Columns, write_csv
 
 if TYPE_CHECKING:
@@ -43,6 +45,20 @@ class Outputs:
 
 def adjustment_fields(result: rupdir.Directivity) -> dict[str, Floats]:
     return {name: getattr(result, name) for name in ("f_d", "amplification", "phi_reduction", "phi_hypocenter")}
+
+
+def site_names(sites: rupdir.Sites) -> list[str]:
+    """From the column that looks most like names, if there is one."""
+    titles = {plain_name(title): cells for title, cells in sites.columns.items() if any(cells)}
+    for pattern in (
+        "(station|site)?name",
+        "(station|site)(code|id)",
+        "^(?!.*(earthquake|event|eq|file)).*(name|id|station).*",
+    ):
+        for title, cells in titles.items():
+            if re.fullmatch(pattern, title):
+                return cells
+    return []
 
 
 def site_rows(sites: rupdir.Sites, result: rupdir.Directivity, fields: Mapping[str, Floats]) -> dict[str, NDArray[Any]]:

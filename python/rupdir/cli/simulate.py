@@ -9,7 +9,8 @@ import typer
 import rupdir
 from rupdir import checks
 from rupdir.cli.console import progress_bar, say
-from rupdir.cli.options import RuptureOptions, Vs30, Workers, numbers, option, takes_rupture_options
+from rupdir.cli.options import RuptureOptions, Vs30, Workers, numbers, option, takes_options
+from rupdir.cli.site_options import SiteOptions
 from rupdir.errors import InputError, notice
 
 if TYPE_CHECKING:
@@ -19,9 +20,10 @@ RAKES = {"strike-slip": 0.0, "reverse": 90.0, "normal": -90.0}
 DEFAULT_VS30 = 760.0
 
 
-@takes_rupture_options
+@takes_options
 def motions(
     options: RuptureOptions,
+    site_options: SiteOptions,
     fault_file: Annotated[Path | None, typer.Argument(metavar="[FAULT]", help="P1: any rupture file.")] = None,
     site_file: Annotated[Path | None, typer.Argument(metavar="[SITE]", help="P1: a site table with one row.")] = None,
     site: Annotated[str | None, option("P1: in place of a site table. X,Y for a file in km.", "LON,LAT")] = None,
@@ -50,11 +52,13 @@ def motions(
     folder = SuiteFolder(out, overwrite)
     if (fault_file is not None) + (distance is not None) + (example is not None) != 1:
         raise InputError("give one of: a FAULT file and a site; --magnitude and --distance; --example elysian-park")
+    if site_file is None:
+        site_options.refuse_without_file()
     own = {"--site": site, "--mechanism": mechanism}
     given = [*options.given(), *(name for name, value in own.items() if value is not None)]
     if fault_file:
         _refuse([name for name in given if name == "--mechanism"], "a fault file; use --rake")
-        scenario, site_vs30, title = _known_fault(options, fault_file, site_file, site, vs30)
+        scenario, site_vs30, title = _known_fault(options, site_options, fault_file, site_file, site, vs30)
     elif distance is not None:
         usable = ("--magnitude", "--rake", "--mechanism", "--ztor", "--dip", "--hypocenters")
         _refuse([name for name in given if name not in usable], "--distance")
@@ -81,7 +85,12 @@ def _refuse(idle: list[str], way: str) -> None:
 
 
 def _known_fault(
-    options: RuptureOptions, fault_file: Path, site_file: Path | None, site: str | None, vs30: float | None
+    options: RuptureOptions,
+    site_options: SiteOptions,
+    fault_file: Path,
+    site_file: Path | None,
+    site: str | None,
+    vs30: float | None,
 ) -> tuple["Scenario", float | None, str]:
     from rupdir.scenario.spectra import site_vs30
     from rupdir.simulation import KnownFault
@@ -92,7 +101,7 @@ def _known_fault(
         notice(f"{name} plays no part in the motions: hypocenters are random, and the waveform model is fixed")
     fault = options.read(fault_file)
     if site_file:
-        sites = rupdir.read_sites(site_file, encoding=options.encoding)
+        sites = site_options.read(site_file, vs30)
     else:
         make = rupdir.Sites.from_lonlat if fault.geographic else rupdir.Sites.from_xy
         sites = make(*numbers("--site", [site or ""], "LON,LAT", 2))

@@ -9,19 +9,20 @@ from rupdir.cli.options import (
     Periods,
     RuptureFile,
     RuptureOptions,
-    SiteFile,
     Workers,
     numbers,
     option,
-    takes_rupture_options,
+    takes_options,
 )
 from rupdir.cli.outputs import adjustment_fields, site_rows
+from rupdir.cli.site_options import SiteFile, SiteOptions
 from rupdir.tables.writing import write_csv
 
 
-@takes_rupture_options
+@takes_options
 def tabulate(
     options: RuptureOptions,
+    site_options: SiteOptions,
     rupture_file: RuptureFile,
     site_file: SiteFile,
     period: Periods,
@@ -34,7 +35,7 @@ def tabulate(
     check_output("--out", out, (".csv", ".txt", ""), rupture_file, site_file)
     periods = numbers("--period", period)
     rupture = options.read(rupture_file)
-    sites = rupdir.read_sites(site_file, encoding=options.encoding)
+    sites = site_options.read(site_file)
     result = options.directivity(rupture, sites, periods, workers)
     fields = adjustment_fields(result)
     if distances:

@@ -7,23 +7,24 @@ from rupdir.cli.options import (
     PlotOut,
     RuptureFile,
     RuptureOptions,
-    SiteFile,
     TableOrPlotOut,
     Vs30,
     Workers,
     numbers,
     option,
-    takes_rupture_options,
+    takes_options,
+    weighted_names,
 )
-from rupdir.cli.outputs import Outputs, adjustment_fields, site_rows
-from rupdir.errors import InputError
+from rupdir.cli.outputs import Outputs, adjustment_fields, site_names, site_rows
+from rupdir.cli.site_options import SiteFile, SiteOptions
 
 LEVELS = ("median", "sigma", "median_directivity", "sigma_directivity", "sa", "sa_directivity")
 
 
-@takes_rupture_options
+@takes_options
 def spectra(
     options: RuptureOptions,
+    site_options: SiteOptions,
     rupture_file: RuptureFile,
     site_file: SiteFile,
     period: Annotated[list[str] | None, option("One or a list; by default 21 from 0.01 to 10 s.", "SECONDS")] = None,
@@ -39,38 +40,29 @@ def spectra(
     from rupdir.plots.spectra import spectrum_figure
 
     outputs = Outputs(out, plot, rupture_file, site_file)
-    rupture, sites = options.read(rupture_file), rupdir.read_sites(site_file, encoding=options.encoding)
+    rupture, sites = options.read(rupture_file), site_options.read(site_file, vs30)
     periods = numbers("--period", period) if period else PERIODS
     result = rupdir.spectrum(
         rupture,
         sites,
         periods,
         vs30=vs30,
-        gmm=_weights(gmm),
+        gmm=weighted_names("--gmm", gmm),
         fractile=fractile,
         workers=workers,
         **options.model_choice(),
     )
     options.announce(result.directivity.model)
-    fields = {"r_rup": result.r_rup, **({} if vs30 is None else {"vs30": result.vs30})}
+    fields = {
+        "r_rup": result.r_rup,
+        **({} if vs30 is None and site_options.fill_vs30 is None else {"vs30": result.vs30}),
+    }
     fields |= adjustment_fields(result.directivity) | {name: getattr(result, name) for name in LEVELS}
-    outputs.write(site_rows(sites, result.directivity, fields), lambda: spectrum_figure(rupture, result, _names(sites)))
-
-
-def _weights(text: str) -> str | dict[str, float]:
-    if "=" not in text and "," not in text:
-        return text
-    items = [item.strip().partition("=") for item in text.split(",")]
-    weights = {name: numbers("--gmm", [w], "ASK14=0.6,CB14=0.4")[0] if w else 1 / len(items) for name, _, w in items}
-    if len(weights) < len(items):
-        raise InputError(f"--gmm {text} names a GMM twice")
-    return weights
-
-
-def _names(sites: rupdir.Sites) -> list[str]:
-    """From a column that looks like names, or else the coordinates."""
-    columns = sites.columns
-    named = next(
-        (cells for key in ("name", "id", "station") for title, cells in columns.items() if key in title.lower()), None
+    outputs.write(
+        site_rows(sites, result.directivity, fields),
+        lambda: spectrum_figure(rupture, result, site_names(sites) or _places(sites)),
     )
-    return named or [f"{east:g}, {north:g}" for east, north in zip(sites.east, sites.north, strict=True)]
+
+
+def _places(sites: rupdir.Sites) -> list[str]:
+    return [f"{east:g}, {north:g}" for east, north in zip(sites.east, sites.north, strict=True)]

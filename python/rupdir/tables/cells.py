@@ -5,16 +5,20 @@ import re
 from array import array
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
 
-from rupdir.checks import Floats
+from rupdir.checks import Floats, Mask
 from rupdir.errors import InputError, notice
+from rupdir.tables.text import plain_name
 
 COMMA_DECIMAL = re.compile(r"[-+]?\d*,\d+([eE][-+]?\d+)?")
 # What programs and spreadsheets write for a result that is not a number; Fortran fills an overflowed field with stars.
 NOT_A_NUMBER = re.compile(r"[-+]?(nan.*|inf(inity)?|1\.#.*)|\*+|#(num!|div/0!|value!)", re.IGNORECASE)
+# What flatfiles, OpenQuake, pandas, R and people write for a value that is not known.
+UNKNOWN = re.compile(r"|[-\u2212\u2013]9999?([.,]0*)?|-9\.990*e\+?0*2|nan|none|null|#?n[./]?a\.?|-+", re.IGNORECASE)
 SPELLINGS = str.maketrans({"\u2212": "-", "\u2013": "-", "d": "e", "D": "e", ",": "."})
 
 
@@ -44,6 +48,7 @@ class Table:
     columns: list[list[str]] = field(default_factory=list)
     lines: "array[int]" = field(default_factory=lambda: array("q"))
     decimal_marks: dict[str, str] = field(default_factory=dict)  # where each was first seen; shared by a file's chunks
+    row_name: str = "line"  # what `lines` counts
 
     def with_rows(self, rows: Iterable[tuple[int, list[str]]]) -> "Table":
         # One flat list: a list for each row would set the garbage collector going over all that was read before.
@@ -67,9 +72,29 @@ class Table:
     def __len__(self) -> int:
         return len(self.lines)
 
+    def only(self, chosen: Mask) -> "Table":
+        keep = chosen.tolist()
+        columns = [list(compress(column, keep)) for column in self.columns]
+        return replace(self, columns=columns, lines=array("q", compress(self.lines, keep)))
+
+    def find(self, titles: Iterable[str]) -> str | None:
+        """Make known the first of these titles that the table has, in any spelling, and return its name."""
+        own = list(map(plain_name, self.names))
+        name = next((name for name in map(plain_name, titles) if name in own), None)
+        if name is not None:
+            first, *others = (k for k, title in enumerate(own) if title == name)
+            self.known[name] = first
+            if any(self.columns[k] != self.columns[first] for k in others):
+                notice(f"{self.path}: several columns are named {self.names[first]}; took column {first + 1}")
+        return name
+
+    def title(self, name: str) -> str:
+        """As the file spells it."""
+        return self.names[self.known[name]]
+
     def place(self, row: int, name: str) -> str:
-        column = self.known[name]
-        return f"{self.path}, line {self.lines[row]}, column {column + 1} ({self.names[column]})"
+        column = f"column {self.known[name] + 1} ({self.title(name)})" if self.row_name == "line" else self.title(name)
+        return f"{self.path}, {self.row_name} {self.lines[row]}, {column}"
 
     def cells(self, name: str) -> list[str]:
         return self.columns[self.known[name]]
@@ -101,6 +126,18 @@ class Table:
                     f"{self.place(row, name)}: the value is {cells[row]}; it must be a finite number{span}"
                 )
         return np.where(finite, values, np.nan)
+
+    def unknown(self, name: str) -> Mask:
+        """Where a column is empty, or holds -999, NaN or the like."""
+        return np.array([not cell[:1].isdigit() and bool(UNKNOWN.fullmatch(cell)) for cell in self.cells(name)])
+
+    def numbers_with_gaps(self, name: str, low: float = -math.inf, high: float = math.inf) -> Floats:
+        """A known column, with NaN where it is `unknown`."""
+        given = ~self.unknown(name)
+        column = replace(self, columns=[cells if k == self.known[name] else [] for k, cells in enumerate(self.columns)])
+        values = np.full(len(self), np.nan)
+        values[given] = (column if given.all() else column.only(given)).numbers(name, low, high)
+        return values
 
     def _number(self, row: int, name: str, empty: float | None) -> float:
         cell = self.cells(name)[row]

@@ -113,9 +113,9 @@ def _guess_code_page(stream: BinaryIO) -> str:
     return next((name for name in ranked if _decodes(stream, name)), "latin-1")
 
 
-def decode(stream: BinaryIO, path: Path, encoding: str | None = None) -> str:
+def decode(stream: BinaryIO, path: Path, encoding: str | None = None, *, names_matter: bool = False) -> str:
     """The whole file, with \\n for every line end."""
-    encoding = find_encoding(stream, path, encoding, names_matter=False)
+    encoding = find_encoding(stream, path, encoding, names_matter)
     stream.seek(0)
     text = stream.read().decode(encoding)
     return text.lstrip("\ufeff").rstrip("\x1a\x00").replace("\r\n", "\n").replace("\r", "\n")

@@ -23,6 +23,12 @@ FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 CHUNK_ROWS = 20_000
 
 
+def check_replaceable(path: Path) -> None:
+    """A rename would replace a read-only file, and root may write to any, so look at its mode too."""
+    if path.is_file() and not (path.stat().st_mode & 0o222 and os.access(path, os.W_OK)):
+        raise InputError(f"{path}: cannot write it: it is read-only")
+
+
 @contextmanager
 def whole_file(path: Path) -> Iterator[Path]:
     """A scratch path beside `path` that takes its place once the block has ended without an error."""
@@ -31,6 +37,7 @@ def whole_file(path: Path) -> Iterator[Path]:
     if path.exists() and not path.is_file():  # a pipe or a device
         yield path
         return
+    check_replaceable(path)
     target = Path(os.path.realpath(path))
     scratch = target.with_name(f".{secrets.token_hex(4)}.part{target.suffix}")
     try:
@@ -42,7 +49,7 @@ def whole_file(path: Path) -> Iterator[Path]:
         finally:
             scratch.unlink(missing_ok=True)
     except OSError as error:
-        reason = error.strerror if target.parent.is_dir() else f"there is no folder {path.parent}"
+        reason = (error.strerror or error) if target.parent.is_dir() else f"there is no folder {path.parent}"
         raise InputError(f"{path}: cannot write it: {reason}") from None
 
 
