@@ -1,30 +1,60 @@
-"""The NGA-West2 ground-motion models, from pygmm, for a rupture and sites."""
+"""The five NGA-West2 ground-motion models, and weighted means of them."""
 
-import logging
-import warnings
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
+from math import inf
 
 import numpy as np
 
 from rupdir import checks
 from rupdir.checks import Floats
-from rupdir.errors import InputError, notice
-from rupdir.geometry.distances import Distances
-from rupdir.geometry.rupture import Rupture, mechanism_of
+from rupdir.errors import InputError
+from rupdir.gmms.model import REGIONS, Gmm, GmmInput
 from rupdir.models.base import NGA_WEST2
 
-CLASSES = {
-    "ASK14": "AbrahamsonSilvaKamai2014",
-    "BSSA14": "BooreStewartSeyhanAtkinson2014",
-    "CB14": "CampbellBozorgnia2014",
-    "CY14": "ChiouYoungs2014",
-    "I14": "Idriss2014",
-}
-MECHANISMS = {"strike-slip": "SS", "reverse": "RS", "normal": "NS"}
 PERIODS = (0.01, 0.02, 0.03, 0.05, 0.075, 0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5, 0.75, 1, 1.5, 2, 3, 4, 5, 7.5, 10)
-ASK14_REFERENCE_VS30 = 1180
-LIMITED = {"v_s30": "Vs30", "mag": "the magnitude", "dist_rup": "R_rup", "dist_jb": "R_JB"}
+
+_GLOBAL = ("california", "global")
+GMMS = {
+    gmm.name: gmm
+    for gmm in (
+        Gmm(
+            "ASK14",
+            kernel=0,
+            regions=(*_GLOBAL, "china", "japan", "taiwan"),
+            ranges={"magnitude": (3, 8.5), "r_rup": (0, 300), "vs30": (180, 1000)},
+        ),
+        Gmm(
+            "BSSA14",
+            kernel=1,
+            regions=tuple(REGIONS),
+            ranges={"magnitude": (3, 8.5), "r_jb": (0, 400), "vs30": (150, 1500), "z1p0": (0, 3)},
+            largest=((-90, 60, 7),),
+        ),
+        Gmm(
+            "CB14",
+            kernel=2,
+            regions=(*_GLOBAL, "china", "italy", "japan"),
+            ranges={
+                "magnitude": (3.3, 8.5),
+                "r_rup": (0, 300),
+                "vs30": (150, 1500),
+                "z2p5": (0, 10),
+                "z_hyp": (0, 20),
+                "ztor": (0, 20),
+                "dip": (15, 90),
+            },
+            largest=((90, 60, 8), (-90, 60, 7.5)),
+        ),
+        Gmm(
+            "CY14",
+            kernel=3,
+            regions=(*_GLOBAL, "china", "italy", "japan"),
+            ranges={"magnitude": (3.5, 8.5), "r_rup": (0, 300), "vs30": (180, 1500), "ztor": (0, 20)},
+            largest=((90, 60, 8), (-90, 30, 8)),
+        ),
+        Gmm("I14", kernel=4, regions=_GLOBAL, ranges={"magnitude": (5, inf), "r_rup": (0, 150), "vs30": (450, 1200)}),
+    )
+}
 
 
 def gmm_weights(gmm: str | Mapping[str, float]) -> dict[str, float]:
@@ -34,7 +64,7 @@ def gmm_weights(gmm: str | Mapping[str, float]) -> dict[str, float]:
     if not isinstance(gmm, Mapping):
         raise InputError(f"gmm must be a name, or a dict of names and weights; it is {gmm!r}")
     weights = {
-        checks.choice("gmm", str(name).upper(), CLASSES): checks.number(f"the weight of {name}", weight, 0, 1)
+        checks.choice("gmm", str(name).upper(), GMMS): checks.number(f"the weight of {name}", weight, 0, 1)
         for name, weight in gmm.items()
     }
     if abs((total := sum(weights.values())) - 1) > 1e-3:
@@ -42,60 +72,13 @@ def gmm_weights(gmm: str | Mapping[str, float]) -> dict[str, float]:
     return {name: weight / total for name, weight in weights.items() if weight}
 
 
-def ground_motion(
-    weights: Mapping[str, float], rupture: Rupture, where: Distances, site_terms: Mapping[str, Floats], periods: Floats
-) -> tuple[Floats, Floats]:
-    """The weighted mean ln median (g) and root-mean-square sigma, as (site, period), linear in ln period.
-
-    site_terms holds pygmm's v_s30 and, if known, depth_1_0 and depth_2_5, with NaN for a GMM's own default.
-    """
-    import pygmm
-
-    source = {
-        "mag": rupture.magnitude,
-        "mechanism": MECHANISMS[mechanism_of(rupture.rake)],
-        "dip": rupture.dip,
-        "width": rupture.width,
-        "depth_tor": rupture.ztor,
-        "depth_hyp": rupture.hypocenter[2] if rupture.hypocenter else None,
-    }
-    by_site = {"dist_rup": where.r_rup, "dist_jb": where.r_jb, "dist_x": where.r_x, "dist_y0": where.r_y0, **site_terms}
-    ln_median, variance = np.zeros((2, where.r_rup.size, periods.size))
-    wanted = np.log(periods.ravel())
+def mean_motion(weights: Mapping[str, float], periods: Floats, inputs: GmmInput) -> tuple[Floats, Floats]:
+    """The weighted mean ln median and root-mean-square sigma, as (n_periods, n), with notices of the ranges."""
+    ln_median, variance = np.zeros((2, periods.size, inputs.size))
     for name, weight in weights.items():
-        with _limits_reported(name):
-            for k, values in enumerate(zip(*(array.ravel().tolist() for array in by_site.values()), strict=True)):
-                site = {key: value for key, value in zip(by_site, values, strict=True) if not np.isnan(value)}
-                # At its reference Vs30 exactly, pygmm's ASK14 drops the basin term.
-                site["v_s30"] += 1e-9 * (site["v_s30"] == ASK14_REFERENCE_VS30)
-                scenario = pygmm.Scenario(**source, **site, on_hanging_wall=site["dist_x"] > 0 and rupture.dip < 90)
-                model = getattr(pygmm, CLASSES[name])(scenario)
-                nodes = np.log(model.periods)
-                ln_median[k] += weight * np.interp(wanted, nodes, np.log(model.spec_accels))
-                variance[k] += weight * np.interp(wanted, nodes, model.ln_stds) ** 2
-    if not np.isfinite(ln_median + variance).all():
-        raise InputError("a GMM gave no finite value; the rupture or a site is far outside its range")
+        gmm = GMMS[name]
+        gmm.notice_beyond(gmm.beyond_range(inputs))
+        motion = gmm(periods, inputs)
+        ln_median += weight * motion.ln_median
+        variance += weight * motion.sigma**2
     return ln_median, np.sqrt(variance)
-
-
-@contextmanager
-def _limits_reported(gmm: str) -> Iterator[None]:
-    """pygmm warns or logs for each site; say it once."""
-    beyond = set()
-
-    def keep_quiet(record: logging.LogRecord) -> bool:
-        if "pygmm" in record.pathname:
-            beyond.add(LIMITED["mag"])
-        return "pygmm" not in record.pathname
-
-    logging.root.addFilter(keep_quiet)
-    try:
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always")
-            yield
-    finally:
-        logging.root.removeFilter(keep_quiet)
-    names = (str(warning.message).split()[0] for warning in caught if "recommended limit" in str(warning.message))
-    beyond.update(LIMITED.get(name, name) for name in names)
-    if beyond:
-        notice(f"{gmm} is used beyond its recommended range of {' and '.join(sorted(beyond))}")

@@ -1,20 +1,20 @@
 """Response spectra with and without directivity."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from statistics import NormalDist
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rupdir import checks, models
+from rupdir import checks, gmms, models
 from rupdir.checks import Floats
 from rupdir.errors import InputError, notice
 from rupdir.geometry.distances import distances
 from rupdir.geometry.hypocenters import HypocenterChoice
 from rupdir.geometry.rupture import Rupture, check_rupture
-from rupdir.geometry.sites import VS30_RANGE, Sites, check_sites
-from rupdir.gmms import nga_west2 as gmms
+from rupdir.geometry.sites import Sites, check_sites
+from rupdir.gmms.site_terms import site_vs30 as site_vs30
 from rupdir.models.base import NGA_WEST2
 from rupdir.models.bea20 import Bea20
 from rupdir.models.bea24 import Bea24
@@ -27,8 +27,29 @@ def apply_directivity(
 ) -> tuple[Floats, Floats]:
     """The median and sigma of any GMM, adjusted for directivity.
 
-    `median` is in the GMM's units, not their logarithm. `sigma` is its total or within-event standard deviation
-    in natural log units. Naming the GMM has it checked against those that the model was fitted to.
+    Parameters
+    ----------
+    result
+        From `directivity`, `bea24` or `bea20`.
+    median
+        In the GMM's units, not their logarithm. It has the shape of `result.f_d`, or of its last axes.
+    sigma
+        The GMM's total or within-event standard deviation, in natural log units, shaped likewise.
+    gmm
+        The GMM's name, to have it checked against those that the model was fitted to.
+
+    Returns
+    -------
+    median, sigma
+        In the shape of `result.f_d`.
+
+    Examples
+    --------
+    >>> import rupdir
+    >>> result = rupdir.directivity(rupdir.example_rupture(), rupdir.Sites.from_xy(0, 90), 3)
+    >>> median, sigma = rupdir.apply_directivity(result, 0.1, 0.7)
+    >>> print(f"{median:.3f} g, {sigma:.3f}")
+    0.146 g, 0.679
     """
     if gmm is not None:
         check_pairing(result.model if isinstance(result, Directivity) else "bea20", gmm)
@@ -37,6 +58,11 @@ def apply_directivity(
         if array.shape != result.f_d.shape[result.f_d.ndim - array.ndim :]:
             raise InputError(
                 f"{name} has shape {array.shape}; it must have that of f_d, {result.f_d.shape}, or its last axes"
+            )
+        if array.size > 1 and array.ndim < result.f_d.ndim and array.shape == result.f_d.shape[: array.ndim]:
+            notice(
+                f"{name} of shape {array.shape} is ambiguous: it is applied along the last axes of f_d (the periods, "
+                f"if there are several), but fits the first too. Give it the whole shape, {result.f_d.shape}"
             )
     reduced = sigma**2 - result.phi_reduction**2
     if (reduced < 0).any():
@@ -96,44 +122,69 @@ def spectrum(
     hypocenters: HypocenterChoice = None,
     workers: int | None = None,
     extrapolate: bool = False,
+    region: str = "california",
+    vs30_measured: ArrayLike = True,
 ) -> Spectrum:
     """Spectra from NGA-West2 GMMs, with and without directivity.
 
-    vs30: in m/s; by default the site file's.
-    gmm: "ASK14", "BSSA14", "CB14", their "mean", or a dict of weights.
+    Parameters
+    ----------
+    rupture, sites
+        Basin depths are the sites' own, or else each GMM's default.
+    period
+        One period or a list, from 0.01 to 10 s.
+    vs30
+        From 100 to 3,000 m/s, for all the sites or for each; by default the site file's.
+    gmm
+        "ASK14", "BSSA14", "CB14", their "mean", "CY14", "I14", or a dict of names and weights that sum to 1.
+    fractile
+        Of `sa` and `sa_directivity`; 0.84 is the 84th percentile.
+    model, hypocenters, workers, extrapolate
+        As for `directivity`.
+    region
+        "california", "global", "china", "italy", "japan", "taiwan" or "turkey".
+    vs30_measured
+        Whether Vs30 was measured, for all the sites or for each. If not, ASK14 and CY14 have a larger sigma.
+
+    Returns
+    -------
+    Spectrum
+        Arrays in the shape of the sites, with a last axis for a list of periods.
+
+    Examples
+    --------
+    >>> import rupdir
+    >>> result = rupdir.spectrum(rupdir.example_rupture(), rupdir.Sites.from_xy(0, 90), [1, 3], vs30=760)
+    >>> result.sa.round(2), result.sa_directivity.round(2)
+    (array([0.38, 0.11]), array([0.4 , 0.16]))
     """
     check_rupture(rupture)
     check_sites(sites)
     weights = gmms.gmm_weights(gmm)
     fractile = checks.number("fractile", fractile, 0.0001, 0.9999, "(0.84 is the 84th percentile)")
     periods = checks.within("period", period, gmms.PERIODS[0], gmms.PERIODS[-1], "s")
-    site_terms = {"v_s30": site_vs30(sites, vs30), **_basin_depths(sites)}
+    terms = gmms.site_terms(sites, vs30, vs30_measured=vs30_measured, region=region)
     for name in weights:
         check_pairing(models.choose(model, rupture).name, name)
 
     result = directivity(rupture, sites, periods, model, hypocenters, workers, extrapolate=extrapolate)
     where = distances(rupture, sites, workers)
-    source = rupture if hypocenters is None else replace(rupture, hypocenter=None)
-    ln_median, sigma = (
-        a.reshape(result.f_d.shape) for a in gmms.ground_motion(weights, source, where, site_terms, periods)
+    inputs = gmms.GmmInput(
+        magnitude=rupture.magnitude,
+        rake=rupture.rake,
+        dip=rupture.dip,
+        ztor=rupture.ztor,
+        width=rupture.width,
+        z_hyp=rupture.hypocenter[2] if rupture.hypocenter and hypocenters is None else None,
+        r_rup=where.r_rup.ravel(),
+        r_jb=where.r_jb.ravel(),
+        r_x=where.r_x.ravel(),
+        r_y0=where.r_y0.ravel(),
+        **terms.at(),
     )
-    adjusted = apply_directivity(result, np.exp(ln_median), sigma)
-    return Spectrum(np.exp(ln_median), sigma, *adjusted, fractile, weights, site_terms["v_s30"], where.r_rup, result)
-
-
-def site_vs30(sites: Sites, given: ArrayLike | None) -> Floats:
-    if given is None:
-        if (own := sites.vs30) is None:
-            raise InputError("the sites have no Vs30; add a column vs30, in m/s, or give --vs30 (vs30= in Python)")
-        return own
-    try:
-        replaced = sites.vs30 is not None
-    except InputError:
-        replaced = True
-    if replaced:
-        notice("the Vs30 that was given replaces that of the site file")
-    return checks.pair(("the sites", "vs30"), sites.east, checks.within("vs30", given, *VS30_RANGE, "m/s"))[1]
-
-
-def _basin_depths(sites: Sites) -> dict[str, Floats]:
-    return {name: depth for name, depth in (("depth_1_0", sites.z1p0), ("depth_2_5", sites.z2p5)) if depth is not None}
+    ln_median, sigma = (
+        array.T.copy().reshape(result.f_d.shape) for array in gmms.mean_motion(weights, periods, inputs)
+    )
+    median = np.exp(ln_median)
+    adjusted = apply_directivity(result, median, sigma)
+    return Spectrum(median, sigma, *adjusted, fractile, weights, terms.vs30, where.r_rup, result)

@@ -6,7 +6,7 @@ import numpy as np
 
 from rupdir.checks import Floats
 from rupdir.geometry.distances import distances
-from rupdir.gmms.nga_west2 import ground_motion
+from rupdir.gmms import GmmInput, mean_motion
 from rupdir.simulation.ruptures import Scenario, random_ruptures
 from rupdir.simulation.suite import Pair
 
@@ -57,6 +57,13 @@ def nga_west2(scenario: Scenario, seed: int, vs30: float, periods: Floats) -> tu
     for k in range(GEOMETRIES):
         rupture = ruptures.rupture(k)
         where = distances(rupture, ruptures.site(k))
-        each.append(ground_motion(weights, rupture, where, {"v_s30": np.array(vs30)}, periods))
-    ln_medians, sigmas = np.array(each)[:, :, 0].swapaxes(0, 1)
-    return ln_medians.mean(axis=0), np.sqrt(np.mean(sigmas**2, axis=0))
+        z_hyp = rupture.hypocenter[2] if rupture.hypocenter else np.nan
+        source = (rupture.magnitude, rupture.rake, rupture.dip, rupture.ztor, rupture.width, z_hyp)
+        each.append([*source, *(r.item() for r in (where.r_rup, where.r_jb, where.r_x, where.r_y0))])
+    magnitude, rake, dip, ztor, width, z_hyps, r_rup, r_jb, r_x, r_y0 = np.transpose(each)
+    inputs = GmmInput(
+        magnitude=magnitude, rake=rake, dip=dip, ztor=ztor, width=width, z_hyp=z_hyps,
+        r_rup=r_rup, r_jb=r_jb, r_x=r_x, r_y0=r_y0, vs30=vs30, vs30_measured=True,
+    )  # fmt: skip
+    ln_medians, sigmas = mean_motion(weights, periods, inputs)
+    return ln_medians.mean(axis=1), np.sqrt(np.mean(sigmas**2, axis=1))
