@@ -1,9 +1,8 @@
 """The command line. Each command loads what it needs when it runs, so that `rupdir --help` is quick.
 
-Exit status: 0 for success, 1 for a failed verification, 2 for bad input.
+Exit status: 0 for success, 1 for a failed verification, 2 for anything else that stops a command.
 """
 
-import os
 import sys
 from typing import Annotated
 
@@ -12,8 +11,10 @@ import typer
 import rupdir
 from rupdir.cli import forecast, haz45, info, maps, neutrality, simulate, sites, spectrum, verify
 from rupdir.cli.console import reported
+from rupdir.cli.stopping import Commands, as_a_process
 
 app = typer.Typer(
+    cls=Commands,
     help="Near-fault rupture directivity. Units are km, degrees and seconds; adjustments are in natural log units.",
     no_args_is_help=True,
     add_completion=False,
@@ -48,10 +49,5 @@ def _options(
 def main() -> None:
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(encoding="utf-8", errors="replace")  # station names are in any script
-    try:
+    with as_a_process():
         app(prog_name="rupdir")
-    finally:
-        try:
-            sys.stdout.flush()
-        except BrokenPipeError:  # as from `| head`
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -8,9 +8,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, ParamSpec
 
-import typer
-
 from rupdir.errors import InputError, Notice
+from rupdir.tables.writing import check_replaceable
 
 P = ParamSpec("P")
 
@@ -22,7 +21,7 @@ def say(message: str) -> None:
 
 
 def reported(command: Callable[P, None]) -> Callable[P, None]:
-    """Print each notice once, and turn bad input into its message and exit status 2."""
+    """Print each notice once."""
 
     @functools.wraps(command)
     def run(*args: P.args, **kwargs: P.kwargs) -> None:
@@ -36,11 +35,7 @@ def reported(command: Callable[P, None]) -> Callable[P, None]:
         with warnings.catch_warnings():
             warnings.simplefilter("always", Notice)
             warnings.showwarning = show
-            try:
-                command(*args, **kwargs)
-            except InputError as error:
-                say(f"error: {error}")
-                raise typer.Exit(2) from None
+            command(*args, **kwargs)
 
     return run
 
@@ -55,6 +50,7 @@ def check_output(option: str, path: Path | None, suffixes: tuple[str, ...] | Non
         raise InputError(f"{option} {path}: there is no folder {path.parent}")
     if path.exists() and any(other and other.exists() and path.samefile(other) for other in inputs):
         raise InputError(f"{option} {path}: that is an input file, and would be overwritten")
+    check_replaceable(path)
 
 
 @contextmanager

@@ -1,26 +1,32 @@
 """rupdir map"""
 
+import warnings
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
+import numpy as np
 import typer
 
 import rupdir
+from rupdir.checks import Mask
 from rupdir.cli.console import PICTURES, check_output, say
 from rupdir.cli.options import RuptureOptions, Workers, one_period, option, takes_options
-from rupdir.cli.outputs import adjustment_fields, site_rows
-from rupdir.errors import InputError
+from rupdir.cli.outputs import adjustment_fields, site_names, site_rows
+from rupdir.cli.site_options import SiteOptions
+from rupdir.errors import InputError, Notice, notice
 from rupdir.formats import gis
-from rupdir.geometry.grid import MARGIN
+from rupdir.geometry.grid import margin_holding
 from rupdir.tables.writing import write_csv
 
-FOR_THE_EXAMPLE = {"--magnitude", "--rake", "--hypocenter", "--hypocenters", "--model", "--extrapolate"}
+FAINTEST = 1e-6  # of f_D, to count as part of the pattern
+FOR_THE_EXAMPLE = {"--magnitude", "--rake", "--hypocenter", "--hypocenters", "--model", "--extrapolate", "--encoding"}
 
 
 @takes_options
 def draw_map(
     options: RuptureOptions,
+    site_options: SiteOptions,
     rupture_file: Annotated[
         Path | None, typer.Argument(metavar="[RUPTURE]", help="A rupture file; without one, the built-in example.")
     ] = None,
@@ -30,17 +36,26 @@ def draw_map(
     ),
     parts: Annotated[bool, option("Also show U, T and the model's intermediate values.", None, "--parts")] = False,
     spacing: Annotated[float | None, option("Grid spacing; by default 300 to 750 points a side.", "KM")] = None,
-    margin: Annotated[float, option("How far the grid reaches beyond the rupture.", "KM")] = MARGIN,
+    margin: Annotated[
+        float | None, option("Beyond the rupture; by default 105, or what holds the pattern.", "KM")
+    ] = None,
+    site_file: Annotated[Path | None, option("Mark these sites on the picture.", "FILE", "--sites")] = None,
     workers: Workers = None,
 ) -> None:
     """Map directivity on a grid around a rupture."""
-    check_output("--out", out, (*PICTURES, ".csv", ".geojson", ".nc"), rupture_file)
+    check_output("--out", out, (*PICTURES, ".csv", ".geojson", ".nc"), rupture_file, site_file)
     suffix, period = out.suffix.lower(), one_period(periods or ["3"])
+    if site_file is None:
+        site_options.refuse_without_file()
+    elif suffix not in PICTURES:
+        raise InputError(f"--sites marks a picture, not a {suffix} file; `rupdir sites` gives the values at sites")
     rupture = options.read(rupture_file) if rupture_file else _example(options)
     if suffix == ".geojson" and not rupture.geographic:
         raise InputError("GeoJSON is in longitude and latitude, but this rupture is in km; write .nc or .csv")
-    grid = rupdir.grid_around(rupture, spacing, margin)
-    result = options.directivity(rupture, grid, period, workers)
+    sites = site_options.read(site_file) if site_file else None
+    if sites is not None:
+        rupture.surface.site_xy(sites)  # refuses km with degrees, before the work
+    grid, result = _on_a_grid(options, rupture, period, spacing, margin, workers)
     extra = options.parts(rupture, grid) if parts else {}
 
     fields = adjustment_fields(result) | extra
@@ -62,8 +77,34 @@ def draw_map(
     else:
         from rupdir.plots import figures, maps
 
-        figures.save(maps.map_figure(rupture, grid, result, extra, options.hypocenters or ""), out)
+        names = [] if sites is None else site_names(sites)
+        figures.save(maps.map_figure(rupture, grid, result, extra, options.hypocenters or "", sites, names), out)
     say(f"wrote {out.resolve()}")
+
+
+def _on_a_grid(
+    options: RuptureOptions,
+    rupture: rupdir.Rupture,
+    period: float,
+    spacing: float | None,
+    margin: float | None,
+    workers: int | None,
+) -> tuple[rupdir.Sites, rupdir.Directivity]:
+    seen = False
+
+    def pattern(probe: rupdir.Sites) -> Mask:
+        nonlocal seen
+        inside = np.abs(options.directivity(rupture, probe, period, workers).f_d) > FAINTEST
+        seen = bool(inside.any())
+        return inside
+
+    grid = rupdir.grid_around(rupture, spacing, margin_holding(rupture, pattern) if margin is None else margin)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "every site is far", Notice)  # it asks about swapped coordinates
+        result = options.directivity(rupture, grid, period, workers)
+    if seen and spacing and not result.f_d.any():
+        notice(f"at a spacing of {spacing:g} km, no point of the grid falls within the pattern")
+    return grid, result
 
 
 def _example(options: RuptureOptions) -> rupdir.Rupture:

@@ -17,6 +17,7 @@ from rupdir.simulation.parameters import parameter_names
 from rupdir.simulation.ruptures import KnownDistance, Scenario
 from rupdir.simulation.statistics import SuiteStatistics, nga_west2
 from rupdir.simulation.suite import Pair
+from rupdir.tables.writing import check_replaceable
 
 OUR_FILES = re.compile(r"pair_\d{5,}_[12]\.AT2|summary\.csv|rotd50\.csv|suite\.png|run\.json", re.IGNORECASE)
 
@@ -34,6 +35,8 @@ class SuiteFolder:
         found = sorted(file for file in self.path.glob("*") if OUR_FILES.fullmatch(file.name))
         if found and not self.overwrite:
             raise InputError(f"--out {self.path}: it already has {found[-1].name}; give another folder, or --overwrite")
+        for file in found:
+            check_replaceable(file)
         return found
 
     def write(

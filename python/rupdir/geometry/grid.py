@@ -1,23 +1,47 @@
 """Regular grids of sites, for maps."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from rupdir import checks
-from rupdir.checks import Floats
+from rupdir.checks import Floats, Mask
 from rupdir.errors import InputError
-from rupdir.geometry.geodesy import EARTH_RADIUS
+from rupdir.geometry.geodesy import EARTH_RADIUS, check_lonlat
 from rupdir.geometry.rupture import Rupture, check_rupture
 from rupdir.geometry.sites import Sites
 
 MAX_GRID_SITES = 25_000_000
 MARGIN = 105.0  # km; the models reach 80 km in GC2's terms, which is farther on the map outside a bend
+WIDEST_MARGIN, PROBE_SPACING = 400.0, 5.0  # km
 KM_PER_DEGREE = np.radians(EARTH_RADIUS)
 
 
 def grid_around(rupture: Rupture, spacing: float | None = None, margin: float = MARGIN) -> Sites:
-    """Sites of shape (rows, columns) over a rupture and `margin` km around it, about `spacing` km apart.
+    """Sites on a map grid around a rupture.
 
-    The grid is regular in the rupture's own coordinates. By default its longer side has 300 to 750 points.
+    The grid is regular in the rupture's own coordinates: km, or longitude and latitude.
+
+    Parameters
+    ----------
+    rupture : Rupture
+    spacing : float, optional
+        About how far apart the sites are, in km. By default the longer side has 300 to 750 points.
+    margin : float
+        How far the grid reaches beyond the rupture, from 0 to 5,000 km.
+
+    Returns
+    -------
+    Sites
+        Of shape (rows, columns), from south to north and from west to east; at most 25,000,000. Across the
+        antimeridian the longitudes run on past 180.
+
+    Examples
+    --------
+    >>> import rupdir
+    >>> grid = rupdir.grid_around(rupdir.example_rupture(), spacing=10, margin=15)
+    >>> grid.shape, grid.x[0]
+    ((13, 5), array([-20., -10.,   0.,  10.,  20.]))
     """
     check_rupture(rupture)
     surface = rupture.surface
@@ -46,8 +70,33 @@ def grid_over(points: Floats, geographic: bool, spacing: float | None, margin: f
             f"a spacing of {spacing:g} km makes a grid of {np.prod(last - first + 1):,.0f} sites; "
             f"the limit is {MAX_GRID_SITES:,}. Give a larger spacing or a smaller margin"
         )
-    axes = np.meshgrid(*(np.arange(a, b + 1) * step for a, b, step in zip(first, last, steps, strict=True)))
-    return Sites.from_lonlat(*axes) if geographic else Sites.from_xy(*axes)
+    if geographic and max(-first[1], last[1]) * steps[1] > 90:
+        raise InputError(f"a spacing of {spacing:g} km takes the grid past a pole; give a smaller one")
+    east, north = np.meshgrid(*(np.arange(a, b + 1) * step for a, b, step in zip(first, last, steps, strict=True)))
+    # The arrays are new, so they need not be copied as a caller's are.
+    return Sites(*check_lonlat(east, north), True) if geographic else Sites(east, north, False)
+
+
+def margin_holding(rupture: Rupture, pattern: Callable[[Sites], Mask]) -> float:
+    """The margin, MARGIN or more, of a grid that holds every site where `pattern` is true.
+
+    GC2 stretches a pattern outside a bend, and a low dip moves it up dip, so it is looked for on a wide, coarse grid.
+    """
+    surface = rupture.surface
+    points = surface.to_given(surface.panels.reshape(-1, 3))
+    reach = (
+        min(WIDEST_MARGIN, (88.9 - np.abs(points[:, 1]).max()) * KM_PER_DEGREE) if surface.geographic else WIDEST_MARGIN
+    )
+    if reach <= MARGIN:
+        return MARGIN
+    probe = grid_over(points, surface.geographic, PROBE_SPACING, reach)
+    inside, beyond = pattern(probe), 0.0
+    for filled in (inside.any(axis=0), inside.any(axis=1)):
+        if filled[0] or filled[-1] or not filled.any():  # a pattern with no edge, or none at all
+            return MARGIN
+        beyond = max(beyond, reach - PROBE_SPACING * min(filled.argmax(), filled[::-1].argmax()))
+    # One step for the probe's rounding outward, one for what lies between its points, and one to spare.
+    return max(MARGIN, float(beyond + 3 * PROBE_SPACING))
 
 
 def _round_down(value: float) -> float:

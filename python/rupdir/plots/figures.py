@@ -13,6 +13,19 @@ WITHOUT, WITH = "0.35", "#b2182b"  # colours of curves without and with directiv
 
 
 def new_figure(width: float, height: float) -> Figure:
+    """A figure that lays itself out, and needs no display.
+
+    Parameters
+    ----------
+    width, height : float
+        In inches.
+
+    Examples
+    --------
+    >>> from rupdir.plots.figures import new_figure
+    >>> new_figure(6, 4).get_size_inches()
+    array([6., 4.])
+    """
     return Figure(figsize=(width, height), layout="constrained")
 
 
@@ -31,6 +44,24 @@ def plain_log_ticks(axis: Axis) -> None:
 
 
 def save(figure: Figure, path: Path, dpi: int = 150) -> None:
-    """In the format that the suffix names."""
+    """Write a figure, whole or not at all. Text stays text in PDF and SVG.
+
+    Parameters
+    ----------
+    figure : matplotlib.figure.Figure
+    path : pathlib.Path
+        Its suffix names the format, such as .png, .pdf or .svg.
+    dpi : int
+        Dots per inch of what is drawn in pixels.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> from rupdir.plots.figures import new_figure, save
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     save(new_figure(2, 2), pathlib.Path(folder, "empty.pdf"))
+    ...     pathlib.Path(folder, "empty.pdf").read_bytes()[:4]
+    b'%PDF'
+    """
     with whole_file(path) as scratch, rc_context({"svg.fonttype": "none", "pdf.fonttype": 42}):
         figure.savefig(scratch, format=path.suffix[1:].lower(), dpi=dpi, bbox_inches="tight", pad_inches=0.15)

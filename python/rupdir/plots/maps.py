@@ -1,6 +1,6 @@
 """Maps of directivity."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,9 +8,11 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colorbar import Colorbar
 from matplotlib.figure import Figure
+from matplotlib.patheffects import withStroke
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from rupdir.checks import Floats
+from rupdir.errors import notice
 from rupdir.geometry.geodesy import wrapped
 from rupdir.geometry.rupture import Rupture
 from rupdir.geometry.sites import Sites
@@ -25,15 +27,22 @@ PART_PANELS = {  # title, and whether the values lie about zero
     "f_g_mean": (r"Centering term $\bar{f}_G$", False),
     "f_dist": ("Distance taper $f_{dist}$", False),
 }
+MOST_NAMES = 25  # more would hide the map
 
 
 def map_figure(
-    rupture: Rupture, grid: Sites, result: Directivity, parts: Mapping[str, Floats] | None = None, hypocenters: str = ""
+    rupture: Rupture,
+    grid: Sites,
+    result: Directivity,
+    parts: Mapping[str, Floats] | None = None,
+    hypocenters: str = "",
+    sites: Sites | None = None,
+    names: Sequence[str] = (),
 ) -> Figure:
     """Amplification on a grid from `grid_around`, for one period.
 
     Over several hypocenters their spread is drawn beside it, and `hypocenters` names them in the title.
-    `parts`, from `model_parts`, adds a panel for each.
+    `parts`, from `model_parts`, adds a panel for each. `sites` are marked, and labelled with `names` if they are few.
     """
     averaged = len(result.hypocenters) > 1
     shown = [name for name in PART_PANELS if name in (parts or {})]
@@ -57,7 +66,9 @@ def map_figure(
         panels[-1].set_title("Spread over hypocenters")
     for axes in panels:
         draw_rupture(axes, rupture, grid, None if averaged else result.hypocenters.positions[0])
-    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=3, frameon=False)
+        if sites is not None:
+            draw_sites(axes, sites, grid, names)
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=4, frameon=False)
 
     title = f"{MODELS[result.model].title}, M {rupture.magnitude:g}, period {result.period.item():g} s"
     if averaged:
@@ -71,7 +82,29 @@ def map_figure(
 
 
 def draw_amplification(axes: Axes, grid: Sites, f_d: Floats, limit: float | None = None) -> None:
-    """exp f_D on a diverging scale that is centered on 1 and even in f_D. A list of sites is drawn as dots."""
+    """Draw exp f_D, with a colour bar, on a diverging scale that is centered on 1 and even in f_D.
+
+    Parameters
+    ----------
+    axes : matplotlib.axes.Axes
+    grid : Sites
+        From `rupdir.grid_around`. A list of sites is drawn as dots.
+    f_d : ndarray
+        In natural log units, in the shape of the grid.
+    limit : float, optional
+        The f_D at the ends of the scale; by default the largest in size.
+
+    Examples
+    --------
+    >>> import rupdir
+    >>> from rupdir.plots.figures import new_figure
+    >>> from rupdir.plots.maps import draw_amplification
+    >>> rupture, axes = rupdir.example_rupture(), new_figure(5, 6).subplots()
+    >>> grid = rupdir.grid_around(rupture, spacing=5)
+    >>> draw_amplification(axes, grid, rupdir.directivity(rupture, grid, 3).f_d, limit=0.5)
+    >>> axes.get_xlabel()
+    'East (km)'
+    """
     limit = limit or max(float(np.nanmax(np.abs(f_d), initial=0)), 0.01)
     bar = _draw_field(axes, grid, f_d, "RdBu_r", True, limit)
     ticks = np.asarray(MaxNLocator(12, steps=[1, 2, 5, 10]).tick_values(np.exp(-limit), np.exp(limit)))
@@ -81,7 +114,27 @@ def draw_amplification(axes: Axes, grid: Sites, f_d: Floats, limit: float | None
 
 
 def draw_rupture(axes: Axes, rupture: Rupture, grid: Sites, hypocenter: Floats | None) -> None:
-    """The upper edges, the surface as seen from above, and the epicenter."""
+    """The upper edges, the surface as seen from above, and the epicenter, each with a label for a legend.
+
+    Parameters
+    ----------
+    axes : matplotlib.axes.Axes
+    rupture : Rupture
+    grid : Sites
+        The map's grid, which settles the side of the antimeridian.
+    hypocenter : ndarray of shape (3,), or None
+        In the rupture's own coordinates. None draws no star.
+
+    Examples
+    --------
+    >>> import rupdir
+    >>> from rupdir.plots.figures import new_figure
+    >>> from rupdir.plots.maps import draw_rupture
+    >>> rupture, axes = rupdir.example_rupture(), new_figure(5, 6).subplots()
+    >>> draw_rupture(axes, rupture, rupdir.grid_around(rupture, spacing=5), None)
+    >>> axes.get_legend_handles_labels()[1]
+    ['Trace']
+    """
     surface = rupture.surface
     if surface.dip < 88:
         for k, strand in enumerate(surface.strands):
@@ -94,6 +147,23 @@ def draw_rupture(axes: Axes, rupture: Rupture, grid: Sites, hypocenter: Floats |
     if hypocenter is not None:
         east, north = near_grid(grid, hypocenter[None])[0]
         axes.plot(east, north, "*", color="gold", markeredgecolor="black", markersize=14, label="Hypocenter")
+
+
+def draw_sites(axes: Axes, sites: Sites, grid: Sites, names: Sequence[str] = ()) -> None:
+    """Mark the sites that lie on the grid. The rest are counted, and do not stretch the frame."""
+    points = near_grid(grid, np.column_stack([sites.east.ravel(), sites.north.ravel()]))
+    low, high = (grid.east.min(), grid.north.min()), (grid.east.max(), grid.north.max())
+    shown = np.flatnonzero(((points >= low) & (points <= high)).all(axis=1))
+    if len(shown) < sites.size:
+        notice(f"{sites.size - len(shown):,} of {sites.size:,} sites lie outside the map; a larger --margin shows more")
+    size = float(np.clip(55 / np.sqrt(len(shown) + 1), 1, 7))
+    style: dict[str, Any] = {"markersize": size, "markeredgewidth": size / 8, "rasterized": len(shown) > 5000}
+    axes.plot(*points[shown].T, "^", color="black", markerfacecolor="white", label="Sites", **style)
+    if names and len(shown) <= MOST_NAMES:
+        halo = [withStroke(linewidth=2, foreground="white")]
+        for k in shown:
+            label = axes.annotate(literal(names[k], 24), tuple(points[k]), (5, 4), textcoords="offset points")
+            label.set(fontsize=8, path_effects=halo, in_layout=False, clip_on=True)
 
 
 def near_grid(grid: Sites, points: Floats) -> Floats:

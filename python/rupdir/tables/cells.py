@@ -20,13 +20,16 @@ NOT_A_NUMBER = re.compile(r"[-+]?(nan.*|inf(inity)?|1\.#.*)|\*+|#(num!|div/0!|va
 # What flatfiles, OpenQuake, pandas, R and people write for a value that is not known.
 UNKNOWN = re.compile(r"|[-\u2212\u2013]9999?([.,]0*)?|-9\.990*e\+?0*2|nan|none|null|#?n[./]?a\.?|-+", re.IGNORECASE)
 SPELLINGS = str.maketrans({"\u2212": "-", "\u2013": "-", "d": "e", "D": "e", ",": "."})
+INVISIBLE = (
+    " \t\xa0\u200b\u200e\u200f\u2060\ufeff\uffa0"  # what comes along with a number copied from a web page or a PDF
+)
 
 
 def _parse(cell: str) -> float:
     """Raises ValueError."""
     if "_" in cell:
         raise ValueError(cell)
-    return float(cell.strip().lstrip("'").rstrip("°º").translate(SPELLINGS))
+    return float(cell.strip().strip(INVISIBLE).lstrip("'").rstrip("°º").translate(SPELLINGS))
 
 
 def looks_numeric(cell: str) -> bool:

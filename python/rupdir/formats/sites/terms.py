@@ -69,8 +69,9 @@ def vs30_measured(table: Table) -> Mask | None:
         stated = np.array([cell.casefold() in YES for cell in cells])
     elif own and plain_name(table.title(own)) in MEASURED_VS30 and table.find(PROXY_VS30):
         stated = np.ones(len(table), bool)
-    elif kind := table.find(["vs30_type"]):  # free text in station tables, and often a site class
-        stated = np.array([cell.casefold() == "measured" for cell in table.cells(kind)])
+    elif kinds := [k for k, title in enumerate(table.names) if plain_name(title) == "vs30type"]:
+        # In station tables this is free text, often a site class, and merged tables have the column twice.
+        stated = np.logical_or.reduce([[cell.casefold() == "measured" for cell in table.columns[k]] for k in kinds])
     else:
         return None
     return stated & ~table.unknown(own) if own else stated
