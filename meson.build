@@ -2,7 +2,7 @@ project(
   'rupdir', 'c', 'fortran',
   version: '0.2.0',
   license: 'BSD-3-Clause',
-  meson_version: '>=1.1',
+  meson_version: '>=1.2',
   default_options: ['buildtype=release'],
 )
 

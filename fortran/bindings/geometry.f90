@@ -84,3 +84,51 @@ subroutine hypocenter_cells(distribution, n, positions, weights)
 
   call cell_weights(distribution, positions, weights)
 end subroutine hypocenter_cells
+
+! `far` counts the points that lie beyond the distance within which the projection is exact.
+subroutine project(center_lon, center_lat, n, lon, lat, x, y, far)
+  !f2py threadsafe
+  use, intrinsic :: iso_c_binding, only: c_double
+  use rupdir_kinds, only: block_size
+  use rupdir_projection, only: map_frame, exact_within, frame_at, normals_at, project_normals => project
+  implicit none
+  integer, intent(in) :: n
+  real(c_double), intent(in) :: center_lon, center_lat, lon(n), lat(n)
+  real(c_double), intent(inout) :: x(n), y(n)
+  integer, intent(out) :: far
+  type(map_frame) :: frame
+  real(c_double) :: normals(3 * block_size)
+  integer :: i, j
+
+  frame = frame_at(.true., center_lon, center_lat)
+  far = 0
+  do i = 1, n, block_size
+    j = min(i + block_size - 1, n)
+    call normals_at(j - i + 1, lon(i), lat(i), normals)
+    call project_normals(frame, j - i + 1, normals, x(i), y(i))
+    far = far + count(x(i:j)**2 + y(i:j)**2 > exact_within**2)
+  end do
+end subroutine project
+
+! For hypocenters on a surface: U of their feet or, if at_ground is 1, U and T up dip of them at the ground, and D.
+subroutine origins(at_ground, n_panels, panels, n_bounds, first_panel, dip, n, points, panel, u, t, d_hyp)
+  use, intrinsic :: iso_c_binding, only: c_double
+  use rupdir_surface, only: rupture_surface, placed_hypocenters, set_surface, place_at_points, origins_on_trace, &
+                            origins_at_ground
+  implicit none
+  integer, intent(in) :: at_ground, n_panels, n_bounds, first_panel(n_bounds), n, panel(n)
+  real(c_double), intent(in) :: panels(3, 4, n_panels), dip, points(n, 3)
+  real(c_double), intent(out) :: u(n), t(n), d_hyp(n)
+  type(rupture_surface) :: surface
+  type(placed_hypocenters) :: placed
+
+  t = 0
+  d_hyp = 0
+  call set_surface(surface, panels, first_panel, dip)
+  call place_at_points(placed, surface, points, panel, t)
+  if (at_ground == 1) then
+    call origins_at_ground(surface, placed, u, t, d_hyp)
+  else
+    call origins_on_trace(surface, placed, u)
+  end if
+end subroutine origins

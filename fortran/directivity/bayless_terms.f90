@@ -21,9 +21,9 @@ contains
   end subroutine distance_taper
 
   !> f <- f |cos 2 theta|, with theta the angle between the strike and the site as seen from the origin.
-  pure subroutine apply_f_theta(n, u, t, origin_u, origin_t, f)
+  pure subroutine apply_f_theta(n, u, t, f)
     integer, intent(in) :: n
-    real(dp), intent(in) :: u(n), t(n), origin_u, origin_t
+    real(dp), intent(in) :: u(n), t(n)  !< from the origin
     real(dp), intent(inout) :: f(n)
     ! Added above and below, it gives 1 at the origin and is lost to round-off anywhere else.
     real(dp), parameter :: least = 1.0e-300_dp
@@ -31,8 +31,8 @@ contains
     integer :: i
 
     do i = 1, n
-      u2 = (u(i) - origin_u)**2
-      t2 = (t(i) - origin_t)**2
+      u2 = u(i)**2
+      t2 = t(i)**2
       f(i) = f(i) * ((abs(u2 - t2) + least) / (u2 + t2 + least))
     end do
   end subroutine apply_f_theta

@@ -8,8 +8,9 @@ module rupdir_bea20
   use rupdir_kinds, only: dp, degree
   use rupdir_bayless_terms, only: distance_taper, apply_f_theta, beyond_ends, gaussian_in_period
   use rupdir_interpolation, only: at_period
+  use rupdir_pairs, only: differences, scale_by_site
   use rupdir_sweep, only: directivity_model
-  use rupdir_vector_math, only: log_in_place
+  use rupdir_vector_math, only: dot, log_in_place
   implicit none
   private
   public :: bea20_model, set_bea20, bea20_parts
@@ -28,8 +29,11 @@ module rupdir_bea20
 
   type, extends(directivity_model) :: bea20_model
     integer :: style
+    !> How many values of origin_t are in use: 1 on a plane, which saves most of the work; else one for each hypocenter.
+    integer :: n_offsets
     real(dp) :: fitted_magnitude, rake, dip, t_bot, d_bot, u_min, u_max, r_max, f_g0
-    real(dp), allocatable :: origin_u(:), origin_t(:), d_hyp(:)
+    real(dp), allocatable :: origin_u(:), origin_t(:), least_travel2(:)
+    real(dp) :: lowest_t, highest_t
   contains
     procedure :: margin => bea20_margin
     procedure :: terms => bea20_terms
@@ -59,32 +63,38 @@ contains
     self%r_max = (20 * min(max(magnitude, 5.0_dp), 7.0_dp)) - r_max_offset(style)  ! D6
     self%f_g0 = f_g0_intercept(style) + f_g0_slope(style) * self%fitted_magnitude  ! D8
     n = size(weights)
-    allocate (self%origin_u(n), self%origin_t(n), self%d_hyp(n), self%weights(n))
+    allocate (self%origin_u(n), self%origin_t(n), self%least_travel2(n), self%weights(n))
     self%origin_u(:) = origin_u
     self%origin_t(:) = origin_t
-    self%d_hyp(:) = d_hyp
+    self%least_travel2(:) = max(d_hyp, 3.0_dp)**2
+    self%n_offsets = merge(n, 1, count(abs(origin_t - origin_t(1)) > 1.0e-9_dp) > 0)
+    self%lowest_t = minval(origin_t(:self%n_offsets))
+    self%highest_t = maxval(origin_t(:self%n_offsets))
     self%weights(:) = weights
   end subroutine set_bea20
 
-  !> R, f_G and f_dist at any sites, for every hypocenter.
+  !> f_G at any sites for every hypocenter, and R and f_dist for every offset.
   pure subroutine bea20_parts(self, n, u, t, r, f_g, f_dist)
     type(bea20_model), intent(in) :: self
     integer, intent(in) :: n
     real(dp), intent(in) :: u(n), t(n)
-    real(dp), intent(out), dimension(n, size(self%weights)) :: r, f_g, f_dist
-    real(dp) :: r_y0(n)
-    integer :: h
+    real(dp), intent(out) :: r(self%n_offsets * n), f_g(size(self%weights) * n), f_dist(size(r))
+    real(dp) :: beyond(n), r_y0(size(r)), from_origin(size(f_g), 2)
 
-    call beyond_ends(n, u, self%u_min, self%u_max, r_y0)
+    call beyond_ends(n, u, self%u_min, self%u_max, beyond)
+    r_y0 = 1
+    call scale_by_site(n, beyond, self%n_offsets, r_y0)
+    call differences(n, t, self%n_offsets, self%origin_t, r)
     call log_travel(self, n, u, f_g)
-    do h = 1, size(self%weights)
-      if (self%style == strike_slip) then
-        call apply_f_theta(n, u, t, self%origin_u(h), self%origin_t(h), f_g(:, h))  ! D2
-      else
-        call apply_dip_slip_angles(self, n, t, self%origin_t(h), r_y0, f_g(:, h))
-      end if
-      r(:, h) = sqrt((t - self%origin_t(h))**2 + r_y0**2)  ! D6
-    end do
+    if (self%style == strike_slip) then
+      call differences(n, u, size(self%weights), self%origin_u, from_origin(:, 1))
+      call differences(n, t, size(self%weights), self%origin_t, from_origin(:, 2))
+      call apply_f_theta(size(f_g), from_origin(:, 1), from_origin(:, 2), f_g)  ! D2
+    else
+      call dip_slip_angles(self, size(r), r, r_y0, f_dist)
+      call scale_by_site(size(r), f_dist, size(f_g) / size(r), f_g)
+    end if
+    r = sqrt(r**2 + r_y0**2)  ! D6
     call distance_taper(size(r), r, self%r_max, f_dist)  ! D7
   end subroutine bea20_parts
 
@@ -93,28 +103,27 @@ contains
     type(bea20_model), intent(in) :: self
     integer, intent(in) :: n
     real(dp), intent(in) :: u(n)
-    real(dp), intent(out) :: f_s2(n, size(self%weights))
-    real(dp) :: slip_along_strike, least_travel, travel
-    integer :: i, h
+    real(dp), intent(out) :: f_s2(size(self%weights) * n)
+    real(dp) :: slip_along_strike, least, longest2, at_sites(n), minus_d2(size(f_s2))
 
     slip_along_strike = merge(-1, 1, self%rake < 0) * cos(self%rake)
-    least_travel = merge(0.0_dp, -huge(1.0_dp), self%style == dip_slip)
-    do h = 1, size(self%weights)
-      do i = 1, n
-        travel = max((min(max(u(i), self%u_min), self%u_max) - self%origin_u(h)) * slip_along_strike, least_travel)
-        f_s2(i, h) = min(max(self%d_hyp(h), 3.0_dp)**2 + travel**2, longest_travel(self%style)**2)
-      end do
-    end do
+    least = merge(0.0_dp, -huge(1.0_dp), self%style == dip_slip)
+    longest2 = longest_travel(self%style)**2
+    at_sites = 0
+    call differences(n, at_sites, size(self%weights), self%least_travel2, minus_d2)
+    at_sites = min(max(u, self%u_min), self%u_max)
+    call differences(n, at_sites, size(self%weights), self%origin_u, f_s2)  ! S
+    f_s2 = min(max(f_s2 * slip_along_strike, least)**2 - minus_d2, longest2)
     call log_in_place(size(f_s2), f_s2)
     f_s2 = f_s2 / 2
   end subroutine log_travel
 
-  !> f <- f f_theta f_phi, D4 and D5
-  pure subroutine apply_dip_slip_angles(self, n, site_t, origin_t, r_y0, f)
+  !> f_theta f_phi, D4 and D5
+  pure subroutine dip_slip_angles(self, n, from_origin, r_y0, f)
     type(bea20_model), intent(in) :: self
     integer, intent(in) :: n
-    real(dp), intent(in) :: site_t(n), origin_t, r_y0(n)
-    real(dp), intent(inout) :: f(n)
+    real(dp), intent(in) :: from_origin(n), r_y0(n)
+    real(dp), intent(out) :: f(n)
     real(dp) :: sin_dip, cos_dip, least_t, t, t_effective, cosine, sine, top
     integer :: i
 
@@ -122,27 +131,24 @@ contains
     cos_dip = cos(self%dip)
     least_t = 10 * (1 + abs(cos(self%rake)))
     do i = 1, n
-      t = site_t(i) - origin_t
+      t = from_origin(i)
       t_effective = max(-t, least_t)
       ! cos(phi) and sin(phi), times the distance from the lower edge; cos(2 phi) follows without an arctangent.
       cosine = sin_dip * self%d_bot + cos_dip * (self%t_bot - t)
       sine = merge(1.0_dp, -1.0_dp, t > 0) * (cos_dip * self%d_bot - sin_dip * (self%t_bot - t))
       top = merge(0.0_dp, cosine**2 - sine**2, sine > max(cosine, 0.0_dp))  ! phi is capped at 45 degrees
-      f(i) = f(i) * t_effective * top / (sqrt(t_effective**2 + r_y0(i)**2) * (cosine**2 + sine**2))
+      f(i) = t_effective * top / (sqrt(t_effective**2 + r_y0(i)**2) * (cosine**2 + sine**2))
     end do
-  end subroutine apply_dip_slip_angles
+  end subroutine dip_slip_angles
 
   pure subroutine bea20_margin(self, n, x, y, margin)
     class(bea20_model), intent(in) :: self
     integer, intent(in) :: n
     real(dp), intent(in) :: x(n), y(n)
     real(dp), intent(out) :: margin(n)
-    real(dp) :: lowest, highest
 
-    lowest = minval(self%origin_t)
-    highest = maxval(self%origin_t)
     call beyond_ends(n, x, self%u_min, self%u_max, margin)
-    margin = (self%r_max + 1.0e-9_dp)**2 - max(y - highest, lowest - y, 0.0_dp)**2 - margin**2
+    margin = (self%r_max + 1.0e-9_dp)**2 - max(y - self%highest_t, self%lowest_t - y, 0.0_dp)**2 - margin**2
   end subroutine bea20_margin
 
   !> On a bent, buried rupture a site can lie within R_max of some hypocenters only. The reduction of the
@@ -151,17 +157,21 @@ contains
     class(bea20_model), intent(in) :: self
     integer, intent(in) :: n
     real(dp), intent(in) :: x(n), y(n)
-    real(dp), intent(out) :: term(n, size(self%weights)), footprint(n)
-    real(dp), dimension(n, size(self%weights)) :: r, f_dist
-    integer :: h
+    real(dp), intent(out) :: term(size(self%weights) * n), footprint(n)
+    real(dp), dimension(self%n_offsets * n) :: r, f_dist
+    integer :: i
 
     call bea20_parts(self, n, x, y, r, term, f_dist)
-    term = (term - self%f_g0) * f_dist  ! D10
-    footprint = 0
-    do h = 1, size(self%weights)
-      footprint = footprint + merge(self%weights(h), 0.0_dp, r(:, h) <= self%r_max)
-    end do
-    if (size(self%weights) > 1) footprint = sqrt(footprint)
+    term = term - self%f_g0
+    call scale_by_site(size(r), f_dist, size(term) / size(r), term)  ! D10
+    r = merge(1.0_dp, 0.0_dp, r <= self%r_max)
+    if (self%n_offsets == 1) then
+      footprint = r
+    else
+      do i = 1, n
+        footprint(i) = sqrt(dot(self%n_offsets, self%weights, r((i - 1) * self%n_offsets + 1:)))
+      end do
+    end if
   end subroutine bea20_terms
 
   !> b of D9, and e_1

@@ -9,6 +9,7 @@ module rupdir_bea24
   use rupdir_bea24_centering, only: racetrack_arms, set_arms, mean_predictor, log_travel, spacing
   use rupdir_bea24_table, only: centering_table, build_table, look_up
   use rupdir_interpolation, only: at_period
+  use rupdir_pairs, only: differences, scale_by_site
   use rupdir_sweep, only: directivity_model
   use rupdir_vector_math, only: exp_in_place
   implicit none
@@ -109,9 +110,8 @@ contains
     type(bea24_model), intent(in) :: self
     integer, intent(in) :: n
     real(dp), intent(in) :: u(n), t(n), r_y0(n)
-    real(dp), intent(out) :: term(n, size(self%origins))
-    real(dp) :: r(n), rho(n), f_dist(n), f_g_mean(n, size(self%origins))
-    integer :: h
+    real(dp), intent(out) :: term(size(self%origins) * n)
+    real(dp) :: r(n), rho(n), f_dist(n), f_g_mean(size(term))
 
     call radii(self, n, t, r_y0, r, rho)
     call distance_taper(n, r, self%r_max, f_dist)  ! B4
@@ -121,9 +121,9 @@ contains
       call mean_predictor(self%arms, n, rho, f_g_mean)
     end if
     call predictor(self, n, u, t, term)
-    do h = 1, size(term, 2)
-      term(:, h) = -steepness * (term(:, h) - f_g_mean(:, h)) * f_dist * self%f_ztor  ! -k times B6
-    end do
+    term = term - f_g_mean
+    f_dist = -steepness * self%f_ztor * f_dist
+    call scale_by_site(n, f_dist, size(self%origins), term)  ! -k times B6
     call logistic(size(term), term)
   end subroutine bea24_terms
 
@@ -147,17 +147,17 @@ contains
     type(bea24_model), intent(in) :: self
     integer, intent(in) :: n
     real(dp), intent(in) :: u(n), t(n)
-    real(dp), intent(out) :: f_g(n, size(self%origins))
-    integer :: h
+    real(dp), intent(out) :: f_g(size(self%origins) * n)
+    real(dp) :: from_origin(size(f_g), 2), on_trace(size(self%origins))
 
-    do h = 1, size(f_g, 2)
-      f_g(:, h) = min(max(u, self%u_min), self%u_max) - self%origins(h)  ! S
-    end do
+    from_origin(:n, 1) = min(max(u, self%u_min), self%u_max)
+    call differences(n, from_origin, size(self%origins), self%origins, f_g)  ! S
     call log_travel(size(f_g), self%cos_rake, f_g)
     f_g = min(f_g, log(465.0_dp))  ! f_S2
-    do h = 1, size(f_g, 2)
-      call apply_f_theta(n, u, t, self%origins(h), 0.0_dp, f_g(:, h))
-    end do
+    on_trace = 0
+    call differences(n, u, size(self%origins), self%origins, from_origin(:, 1))
+    call differences(n, t, size(self%origins), on_trace, from_origin(:, 2))
+    call apply_f_theta(size(f_g), from_origin(:, 1), from_origin(:, 2), f_g)
   end subroutine predictor
 
   !> R of B3, and the radius of the racetrack.
@@ -222,7 +222,7 @@ contains
     class(bea24_model), intent(in) :: self
     integer, intent(in) :: n
     real(dp), intent(in) :: x(n), y(n)
-    real(dp), intent(out) :: term(n, size(self%weights)), footprint(n)
+    real(dp), intent(out) :: term(size(self%weights) * n), footprint(n)
     real(dp) :: r_y0(n)
 
     call beyond_ends(n, x, self%u_min, self%u_max, r_y0)

@@ -18,13 +18,15 @@ module rupdir_bea24_centering
   real(dp), parameter, public :: spacing = 0.1_dp  !< km between points, and the least radius
   real(dp), parameter, public :: points_per_km = 10
   real(dp), parameter, public :: step_slack = 1.0e-9_dp  !< so that 0.3 km is three steps in spite of round-off
+  integer, parameter :: few_radii = 16, row_size = 32
 
   !> The two arms of each of n hypocenters: arm h runs forward from hypocenter h, and arm n + h back.
   type :: racetrack_arms
     integer :: n_hypocenters
     real(dp) :: dropped_points  !< 1 if both arms share the point x = 0, as in the authors' Fortran; else 0
     real(dp), allocatable :: length(:), g_at_end(:)
-    integer, allocatable :: steps(:), shortest_first(:)
+    real(dp), allocatable :: side_points(:)  !< how many each hypocenter has on its two sides
+    integer, allocatable :: steps(:)
     real(dp), allocatable :: g(:)  !< g(x_i), from i = 0
   end type racetrack_arms
 
@@ -39,15 +41,16 @@ contains
     n = 2 * size(forward)
     arms%n_hypocenters = size(forward)
     arms%dropped_points = merge(1, 0, share_origin)
-    allocate (arms%length(n), arms%g_at_end(n), arms%steps(n), arms%shortest_first(n))
-    arms%length(:) = [forward, backward]
+    allocate (arms%length(n), arms%g_at_end(n), arms%steps(n), arms%side_points(n / 2))
+    arms%length(:n / 2) = forward
+    arms%length(n / 2 + 1:) = backward
     arms%g_at_end(:) = arms%length
     call log_travel(n, cos_rake, arms%g_at_end)
     arms%steps(:) = steps_in(arms%length)
-    call counting_sort(arms%steps, arms%shortest_first)
+    arms%side_points(:) = arms%steps(:n / 2) + arms%steps(n / 2 + 1:) + 2 - arms%dropped_points
 
-    ! Three more than the longest arm needs, because points are taken four at a time.
-    allocate (arms%g(0:maxval(arms%steps) + 3))
+    ! Whole rows, with three points to spare, because points are taken four at a time.
+    allocate (arms%g(0:((maxval(arms%steps) + 3) / row_size + 1) * row_size - 1))
     do i = 0, ubound(arms%g, 1)
       arms%g(i) = i * spacing
     end do
@@ -77,7 +80,7 @@ contains
     type(racetrack_arms), intent(in) :: arms
     integer, intent(in) :: h, cap_points
 
-    point_count = arms%steps(h) + arms%steps(arms%n_hypocenters + h) + 2 - arms%dropped_points + 2 * cap_points
+    point_count = arms%side_points(h) + 2 * cap_points
   end function point_count
 
   !> B9 for n radii, each at least 0.1 km, and every hypocenter.
@@ -85,22 +88,27 @@ contains
     type(racetrack_arms), intent(in) :: arms
     integer, intent(in) :: n
     real(dp), intent(in) :: rho(n)
-    real(dp), intent(out) :: mean(n, arms%n_hypocenters)
-    real(dp), dimension(n, size(arms%length)) :: side, cap, radius, length
-    integer :: i, h, back
+    real(dp), intent(out) :: mean(arms%n_hypocenters, n)
+    real(dp), dimension(size(arms%length), n) :: side, cap, radius, length
+    integer :: i, m
 
-    call side_sums(arms, n, rho**2, side)
-    do h = 1, size(arms%length)
-      radius(:, h) = rho
-      length(:, h) = arms%length(h)
+    if (n < few_radii) then
+      do i = 1, n
+        call side_sums_at(arms, rho(i)**2, side(:, i))
+      end do
+    else
+      call side_sums(arms, n, rho**2, side)
+    end if
+    do i = 1, n
+      radius(:, i) = rho(i)
+      length(:, i) = arms%length
     end do
     call cap_sums(size(cap), radius, length, cap)
-    do h = 1, arms%n_hypocenters
-      back = arms%n_hypocenters + h
-      do i = 1, n
-        mean(i, h) = (side(i, h) + arms%g_at_end(h) * cap(i, h) + side(i, back) + arms%g_at_end(back) * cap(i, back) &
-                      - arms%dropped_points * arms%g(0)) / point_count(arms, h, steps_in(rho(i)))
-      end do
+    m = arms%n_hypocenters
+    do i = 1, n
+      mean(:, i) = (side(:m, i) + arms%g_at_end(:m) * cap(:m, i) + side(m + 1:, i) &
+                    + arms%g_at_end(m + 1:) * cap(m + 1:, i) - arms%dropped_points * arms%g(0)) &
+                   / (arms%side_points + 2 * steps_in(rho(i)))
     end do
   end subroutine mean_predictor
 
@@ -109,14 +117,15 @@ contains
     type(racetrack_arms), intent(in) :: arms
     integer, intent(in) :: n
     real(dp), intent(in) :: rho2(n)
-    real(dp), intent(out) :: side(n, size(arms%length))
-    real(dp) :: total(n), x2(4), g(4), top(4), bottom(4)
-    integer :: i, k, next, arm, rank, last
+    real(dp), intent(out) :: side(size(arms%length), n)
+    real(dp) :: total(n), x2(4), g(4)
+    integer :: shortest_first(size(arms%length)), i, k, next, arm, rank, last
 
+    call counting_sort(arms%steps, shortest_first)
     total = 0
     next = 0
     do rank = 1, size(arms%length)
-      arm = arms%shortest_first(rank)
+      arm = shortest_first(rank)
       last = arms%steps(arm)
       do while (next <= last)
         do k = 1, 4
@@ -124,18 +133,66 @@ contains
           g(k) = merge(arms%g(next + k - 1), 0.0_dp, next + k - 1 <= last)
         end do
         do i = 1, n
-          top = g * abs(x2 - rho2(i))
-          bottom = x2 + rho2(i)
-          ! Four fractions over a common denominator: division is what costs.
-          total(i) = total(i) + ((top(1) * bottom(2) + top(2) * bottom(1)) * (bottom(3) * bottom(4)) &
-                                 + (top(3) * bottom(4) + top(4) * bottom(3)) * (bottom(1) * bottom(2))) &
-                                / ((bottom(1) * bottom(2)) * (bottom(3) * bottom(4)))
+          total(i) = total(i) + four_side_terms(g, x2, rho2(i))
         end do
         next = min(next + 4, last + 1)
       end do
-      side(:, arm) = total
+      side(arm, :) = total
     end do
   end subroutine side_sums
+
+  !> The same for one radius, with the vector loop over points.
+  !>
+  !> The points are taken in rows of 32, and the eight sums of four terms in a row are added to those of the rows
+  !> before. An arm is then the whole rows that it holds, and one row that is cut short.
+  pure subroutine side_sums_at(arms, rho2, side)
+    type(racetrack_arms), intent(in) :: arms
+    real(dp), intent(in) :: rho2
+    real(dp), intent(out) :: side(:)
+    integer :: k, row, arm
+    real(dp), parameter :: places(8, 4) = reshape([(k, k=0, row_size - 1)], [8, 4])
+    real(dp) :: before(8, 0:size(arms%g) / row_size), sums(8)
+
+    before(:, 0) = 0
+    do row = 1, ubound(before, 2) - 1
+      call add_row(row - 1, arms%g((row - 1) * row_size:), real(row_size, dp), before(:, row - 1), before(:, row))
+    end do
+    do arm = 1, size(side)
+      row = arms%steps(arm) / row_size
+      call add_row(row, arms%g(row * row_size:), real(mod(arms%steps(arm), row_size), dp), before(:, row), sums)
+      side(arm) = ((sums(1) + sums(5)) + (sums(3) + sums(7))) + ((sums(2) + sums(6)) + (sums(4) + sums(8)))
+    end do
+
+  contains
+
+    pure subroutine add_row(which, g, last, old, new)
+      integer, intent(in) :: which
+      real(dp), intent(in) :: g(8, 4), last, old(8)
+      real(dp), intent(out) :: new(8)
+      real(dp) :: kept(4), x2(4)
+      integer :: i
+
+      !GCC$ unroll 1
+      do i = 1, 8
+        kept = g(i, :) * merge(1.0_dp, 0.0_dp, places(i, :) <= last)
+        x2 = ((which * row_size + places(i, :)) * spacing)**2
+        new(i) = old(i) + four_side_terms(kept, x2, rho2)
+      end do
+    end subroutine add_row
+
+  end subroutine side_sums_at
+
+  !> Four terms of B7 over a common denominator: division is what costs.
+  pure real(dp) function four_side_terms(g, x2, rho2)
+    real(dp), intent(in) :: g(4), x2(4), rho2
+    real(dp) :: top(4), bottom(4)
+
+    top = g * abs(x2 - rho2)
+    bottom = x2 + rho2
+    four_side_terms = ((top(1) * bottom(2) + top(2) * bottom(1)) * (bottom(3) * bottom(4)) &
+                       + (top(3) * bottom(4) + top(4) * bottom(3)) * (bottom(1) * bottom(2))) &
+                      / ((bottom(1) * bottom(2)) * (bottom(3) * bottom(4)))
+  end function four_side_terms
 
   !> The sum in B8. Without its bars a term is negative up to one point and positive after it.
   pure subroutine cap_sums(n, rho, length, total)

@@ -81,15 +81,15 @@ contains
     type(centering_table), intent(in) :: table
     integer, intent(in) :: n
     real(dp), intent(in) :: rho(n)
-    real(dp), intent(out) :: mean(n, size(table%cells, 1))
+    real(dp), intent(out) :: mean(size(table%cells, 1), n)
 
-    call evaluate(size(mean, 2), ubound(table%cells, 3), table%cells, n, rho, mean)
+    call evaluate(size(mean, 1), ubound(table%cells, 3), table%cells, n, rho, mean)
   end subroutine look_up
 
   pure subroutine evaluate(n_hypocenters, last_cell, cells, n, rho, mean)
     integer, intent(in) :: n_hypocenters, last_cell, n
     real(dp), intent(in) :: cells(n_hypocenters, cell_size, first_cell:last_cell), rho(n)
-    real(dp), intent(out) :: mean(n, n_hypocenters)
+    real(dp), intent(out) :: mean(n_hypocenters * n)
     real(dp) :: place(n)
     integer :: which(n), i, h
 
@@ -98,12 +98,12 @@ contains
     place = place - which
     if (n_hypocenters == 1) then
       do i = 1, n
-        mean(i, 1) = cell_value(1, cells(1, 1, which(i)), 1, place(i), rho(i)**2)
+        mean(i) = cell_value(1, cells(1, 1, which(i)), 1, place(i), rho(i)**2)
       end do
     else
       do i = 1, n
         do h = 1, n_hypocenters
-          mean(i, h) = cell_value(n_hypocenters, cells(1, 1, which(i)), h, place(i), rho(i)**2)
+          mean((i - 1) * n_hypocenters + h) = cell_value(n_hypocenters, cells(1, 1, which(i)), h, place(i), rho(i)**2)
         end do
       end do
     end if
@@ -138,7 +138,7 @@ contains
     type(racetrack_arms), intent(in) :: arms
     integer, intent(in) :: first, n
     real(dp), intent(out) :: cells(arms%n_hypocenters, cell_size, n)
-    real(dp) :: rho(n_nodes, n), mean(n_nodes, n, arms%n_hypocenters), start, d, newton(n_nodes)
+    real(dp) :: rho(n_nodes, n), mean(arms%n_hypocenters, n_nodes, n), start, d, newton(n_nodes)
     integer :: c, h, k, order, side, arm, n_hypocenters
 
     n_hypocenters = arms%n_hypocenters
@@ -158,7 +158,7 @@ contains
           cells(h, side + shift, c) = arms%length(arm) * (arms%length(arm) + 2 * d)
         end do
         do k = 1, n_nodes
-          newton(k) = mean(k, c, h) - kinks(n_hypocenters, cells(1, 1, c), h, rho(k, c)**2)
+          newton(k) = mean(h, k, c) - kinks(n_hypocenters, cells(1, 1, c), h, rho(k, c)**2)
         end do
         !GCC$ unroll 16
         do order = 1, n_nodes - 1

@@ -63,8 +63,9 @@ contains
     class(sc08_model), intent(in) :: self
     integer, intent(in) :: n
     real(dp), intent(in) :: x(n), y(n)
-    real(dp), intent(out) :: term(n, size(self%weights)), footprint(n)
-    real(dp) :: sites(n, 3), closest(n, 3), r_rup(n), u(n), t(n), s(n), d(n), epicenter_u(1), epicenter_t(1)
+    real(dp), intent(out) :: term(size(self%weights) * n), footprint(n)
+    real(dp) :: sites(n, 3), closest(n, 3), r_rup(n), u(n), t(n), s(n), d(n), idp(n)
+    real(dp) :: epicenter_u(1), epicenter_t(1)
     integer :: closest_panel(n), h, home
 
     sites(:, 1) = x
@@ -83,8 +84,8 @@ contains
         call travel_distances(self%panels, hypocenter, home, n, closest, closest_panel, s, d)
         call generalized_coordinates(self%panels, 1, hypocenter(1:1), hypocenter(2:2), epicenter_u, epicenter_t)
         call isochrone_predictor(self%panels(:, :, home), self%rake, hypocenter, epicenter_u(1), epicenter_t(1), &
-                                 n, x, y, u, t, r_rup, s, d, term(:, h))
-        term(:, h) = term(:, h) * footprint
+                                 n, x, y, u, t, r_rup, s, d, idp)
+        term(h::size(self%weights)) = idp * footprint
       end associate
     end do
   end subroutine sc08_terms

@@ -9,7 +9,7 @@
 module rupdir_sweep
   use rupdir_kinds, only: dp, block_size, max_coordinate, status_ok, status_bad_site
   use rupdir_gc2, only: gc2_coordinates
-  use rupdir_vector_math, only: all_within
+  use rupdir_vector_math, only: all_within, dot
   implicit none
   private
   public :: directivity_model, sweep, sites_per_batch
@@ -37,14 +37,14 @@ module rupdir_sweep
       real(dp), intent(out) :: margin(n)
     end subroutine margin_interface
 
-    !> Called only for sites whose margin is not negative.
+    !> Called only for sites whose margin is not negative. The terms of one site's hypocenters are together.
     pure subroutine terms_interface(self, n, x, y, term, footprint)
       import :: directivity_model, dp
       implicit none
       class(directivity_model), intent(in) :: self
       integer, intent(in) :: n
       real(dp), intent(in) :: x(n), y(n)
-      real(dp), intent(out) :: term(n, size(self%weights)), footprint(n)
+      real(dp), intent(out) :: term(size(self%weights) * n), footprint(n)
     end subroutine terms_interface
 
     pure subroutine coefficients_interface(self, period, slope, offset, reduction)
@@ -163,17 +163,14 @@ contains
     integer, intent(in) :: n
     real(dp), intent(in) :: x(n), y(n)
     real(dp), intent(out) :: mean(n), deviation(n), footprint(n)
-    real(dp) :: term(n, size(model%weights))
-    integer :: h
+    real(dp) :: term(size(model%weights), n)
+    integer :: i
 
     call model%terms(n, x, y, term, footprint)
-    mean = 0
-    deviation = 0
-    do h = 1, size(model%weights)
-      mean = mean + model%weights(h) * term(:, h)  ! H1
-    end do
-    do h = 1, size(model%weights)
-      deviation = deviation + model%weights(h) * (term(:, h) - mean)**2  ! H2
+    do i = 1, n
+      mean(i) = dot(size(term, 1), model%weights, term(:, i))  ! H1
+      term(:, i) = (term(:, i) - mean(i))**2
+      deviation(i) = dot(size(term, 1), model%weights, term(:, i))  ! H2
     end do
     deviation = sqrt(deviation)
   end subroutine batch_moments

@@ -4,18 +4,20 @@
 !> x is east and y is north, in km. T is positive to the right of the nominal strike.
 module rupdir_gc2
   use rupdir_kinds, only: dp, block_size, max_coordinate, status_ok, status_bad_site
-  use rupdir_vector_math, only: all_within, upper_half_plane_angle
+  use rupdir_vector_math, only: all_within, dot, upper_half_plane_angle
   implicit none
   private
-  public :: gc2_prepare, gc2_coordinates
+  public :: gc2_prepare, nominal_strike, gc2_coordinates, gc2_sums
 
   !> Rows of the segment table: the start, the unit direction, the length, and U at the start.
-  integer, parameter :: start_x = 1, start_y = 2, along_x = 3, along_y = 4, length = 5, start_u = 6
-  integer, parameter, public :: segment_rows = 6
+  integer, parameter :: start_x = 1, start_y = 2, along_x = 3, along_y = 4, length = 5
+  integer, parameter, public :: start_u = 6, segment_rows = 6
 
   real(dp), parameter :: on_trace = 1.0e-6_dp  !< km; a site this near a segment is on it
-  real(dp), parameter :: no_length = 1.0e-9_dp  !< km; a segment this short carries no weight
+  real(dp), parameter, public :: no_length = 1.0e-9_dp  !< km; a segment this short carries no weight
   real(dp), parameter :: tie = 1.0e-9_dp  !< relative difference that is put down to round-off
+  real(dp), parameter :: never = 1.0e30_dp
+  integer, parameter :: few_sites = 6  !< up to this many, the vector loop runs over segments and not over sites
 
 contains
 
@@ -42,10 +44,13 @@ contains
       u = dot_product(vertices(:, head) - ends(:, 1), strike)  ! G2
       do i = head, tail - direction, direction
         step = vertices(:, i + direction) - vertices(:, i)
-        step_length = norm2(step)
+        step_length = sqrt(step(1)**2 + step(2)**2)
         if (step_length <= no_length) cycle
         n_segments = n_segments + 1
-        segments(:, n_segments) = [vertices(:, i), step / step_length, step_length, u]
+        segments(start_x:start_y, n_segments) = vertices(:, i)
+        segments(along_x:along_y, n_segments) = step / step_length
+        segments(length, n_segments) = step_length
+        segments(start_u, n_segments) = u
         u = u + step_length
       end do
     end do
@@ -118,7 +123,7 @@ contains
     real(dp), intent(in) :: x(n), y(n)
     real(dp), intent(out) :: u(n), t(n)
     integer, intent(out) :: status
-    integer :: i, m
+    integer :: i, k, m
 
     status = status_bad_site
     do i = 1, n, block_size
@@ -130,6 +135,10 @@ contains
           across = merge(0.0_dp, across, distance_off(along, across, segments(length, 1)) <= on_trace)
           along = along + segments(start_u, 1)
         end associate
+      else if (m <= few_sites) then
+        do k = i, i + m - 1
+          call weighted_mean_at(size(segments, 2), segments, x(k), y(k), u(k), t(k))
+        end do
       else
         call weighted_mean(segments, m, x(i), y(i), u(i), t(i))
       end if
@@ -137,44 +146,92 @@ contains
     status = status_ok
   end subroutine gc2_coordinates
 
-  !> G3 and G4 for one block of sites.
+  !> G4 for one block of sites. Where strands meet or cross, a site on them takes the middle of their values of U.
   pure subroutine weighted_mean(segments, n, x, y, u, t)
     real(dp), intent(in) :: segments(:, :)
     integer, intent(in) :: n
     real(dp), intent(in) :: x(n), y(n)
     real(dp), intent(out) :: u(n), t(n)
-    ! With |t| held above this, G3 tends to its limit on the segment's line and needs no second formula.
-    real(dp), parameter :: least_offset = 1.0e-30_dp, never = 1.0e30_dp
-    real(dp), dimension(block_size) :: along, across, sine, cosine, angle, total, lowest_hit, highest_hit
-    real(dp) :: l, s, weight, hit
+    real(dp), dimension(block_size) :: total, lowest_hit, highest_hit
+
+    call gc2_sums(segments, n, x, y, total, u, t, lowest_hit, highest_hit)
+    u = merge((lowest_hit(:n) + highest_hit(:n)) / 2, u / total(:n), lowest_hit(:n) < never)
+    t = merge(0.0_dp, t / total(:n), lowest_hit(:n) < never)
+  end subroutine weighted_mean
+
+  !> The same for one site.
+  pure subroutine weighted_mean_at(n, segments, x, y, u, t)
+    integer, intent(in) :: n
+    real(dp), intent(in) :: segments(segment_rows, n), x, y
+    real(dp), intent(out) :: u, t
+    real(dp), dimension(n) :: along, across, l, weight, off
+
+    l = segments(length, :)
+    along = (x - segments(start_x, :)) * segments(along_x, :) + (y - segments(start_y, :)) * segments(along_y, :)
+    across = (x - segments(start_x, :)) * segments(along_y, :) - (y - segments(start_y, :)) * segments(along_x, :)
+    off = distance_off(along, across, l)
+    if (count(off <= on_trace) > 0) then
+      along = along + segments(start_u, :)
+      u = (minval(along, off <= on_trace) + maxval(along, off <= on_trace)) / 2
+      t = 0
+      return
+    end if
+    call segment_weights(n, along, across, l, off, weight)
+    along = along + segments(start_u, :)
+    l = 1
+    u = dot(n, weight, along) / dot(n, weight, l)
+    t = dot(n, weight, across) / dot(n, weight, l)
+  end subroutine weighted_mean_at
+
+  !> The three sums of G4 at up to block_size sites; and the least and the greatest U of the segments that each is on.
+  pure subroutine gc2_sums(segments, n, x, y, total, weighted_u, weighted_t, lowest_hit, highest_hit)
+    real(dp), intent(in) :: segments(:, :)
+    integer, intent(in) :: n
+    real(dp), intent(in) :: x(n), y(n)
+    real(dp), intent(out), dimension(n) :: total, weighted_u, weighted_t, lowest_hit, highest_hit
+    real(dp), dimension(block_size) :: along, across, l, work, weight
+    real(dp) :: s, hit
     integer :: i, k
 
-    u = 0
-    t = 0
-    total(:n) = 0
-    lowest_hit(:n) = never
-    highest_hit(:n) = -never
+    total = 0
+    weighted_u = 0
+    weighted_t = 0
+    lowest_hit = never
+    highest_hit = -never
     do k = 1, size(segments, 2)
-      l = segments(length, k)
+      l(:n) = segments(length, k)
       s = segments(start_u, k)
       call segment_frame(segments(:, k), n, x, y, along, across)
-      sine(:n) = l * max(abs(across(:n)), least_offset)
-      cosine(:n) = across(:n)**2 + along(:n) * (along(:n) - l)
-      call upper_half_plane_angle(n, sine, cosine, angle)
+      call segment_weights(n, along, across, l, work, weight)
       do i = 1, n
-        weight = l * angle(i) / sine(i)  ! G3
-        total(i) = total(i) + weight
-        u(i) = u(i) + weight * (along(i) + s)
-        t(i) = t(i) + weight * across(i)
-        hit = merge(0.0_dp, 2 * never, distance_off(along(i), across(i), l) <= on_trace)
+        total(i) = total(i) + weight(i)
+        weighted_u(i) = weighted_u(i) + weight(i) * (along(i) + s)
+        weighted_t(i) = weighted_t(i) + weight(i) * across(i)
+        hit = merge(0.0_dp, 2 * never, distance_off(along(i), across(i), l(i)) <= on_trace)
         lowest_hit(i) = min(lowest_hit(i), along(i) + s + hit)
         highest_hit(i) = max(highest_hit(i), along(i) + s - hit)
       end do
     end do
-    ! G4. Where strands meet or cross, a site on them takes the middle of their values of U.
-    u = merge((lowest_hit(:n) + highest_hit(:n)) / 2, u / total(:n), lowest_hit(:n) < never)
-    t = merge(0.0_dp, t / total(:n), lowest_hit(:n) < never)
-  end subroutine weighted_mean
+  end subroutine gc2_sums
+
+  !> G3, for n pairs of a site and a segment of length l.
+  pure subroutine segment_weights(n, along, across, l, work, weight)
+    integer, intent(in) :: n
+    real(dp), intent(in) :: along(n), across(n), l(n)
+    real(dp), intent(out) :: work(n), weight(n)
+    ! With |t| held above this, G3 tends to its limit on the segment's line and needs no second formula.
+    real(dp), parameter :: least_offset = 1.0e-30_dp
+    real(dp) :: sine(block_size)
+    integer :: i, j
+
+    work = across**2 + along * (along - l)
+    do i = 1, n, block_size
+      j = min(i + block_size - 1, n)
+      sine(:j - i + 1) = l(i:j) * max(abs(across(i:j)), least_offset)
+      call upper_half_plane_angle(j - i + 1, sine, work(i), weight(i))
+    end do
+    weight = weight / max(abs(across), least_offset)
+  end subroutine segment_weights
 
   !> Distance along a segment from its start, and to its right.
   pure subroutine segment_frame(segment, n, x, y, along, across)

@@ -2,5 +2,7 @@ kernel_sources += files(
   'gc2.f90',
   'closest_point.f90',
   'hypocenters.f90',
+  'projection.f90',
+  'surface.f90',
 )
 binding_sources += files('../bindings/geometry.f90')

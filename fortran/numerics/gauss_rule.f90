@@ -5,9 +5,10 @@
 !> eigenvectors (Golub and Welsch, 1969, Mathematics of Computation 23, 221-230).
 module rupdir_gauss_rule
   use rupdir_kinds, only: dp
+  use rupdir_vector_math, only: dot
   implicit none
   private
-  public :: recurrence, start_recurrence, extend_recurrence, gauss_rule
+  public :: recurrence, start_recurrence, extend_recurrence, gauss_rule, reduce_to_rule
 
   integer, parameter, public :: max_points = 24
 
@@ -20,6 +21,27 @@ module rupdir_gauss_rule
   end type recurrence
 
 contains
+
+  !> A rule of size(nodes) points for a distribution, or the distribution itself if it is no larger than that.
+  !> Points that are not needed have no weight. `work` only saves allocations from one call to the next.
+  pure subroutine reduce_to_rule(work, values, weights, nodes, node_weights)
+    type(recurrence), intent(inout) :: work
+    real(dp), intent(in) :: values(:), weights(:)
+    real(dp), intent(out) :: nodes(:), node_weights(:)
+
+    nodes = 0
+    node_weights = 0
+    if (size(values) <= size(nodes)) then
+      nodes(:size(values)) = values
+      node_weights(:size(values)) = weights
+      return
+    end if
+    call start_recurrence(work, values, weights)
+    do while (work%length < min(size(nodes), max_points) .and. work%coupling(work%length) > 0)
+      call extend_recurrence(work)
+    end do
+    call gauss_rule(work, work%length, nodes(:work%length), node_weights(:work%length))
+  end subroutine reduce_to_rule
 
   !> The weights sum to 1, and the values are of order 1.
   pure subroutine start_recurrence(self, values, weights)
@@ -49,9 +71,9 @@ contains
 
     n = self%length + 1
     next = self%values * self%vector - self%coupling(n - 1) * self%previous
-    self%diagonal(n) = dot_product(next, self%vector)
+    self%diagonal(n) = dot(size(next), next, self%vector)
     next = next - self%diagonal(n) * self%vector
-    self%coupling(n) = sqrt(dot_product(next, next))
+    self%coupling(n) = sqrt(dot(size(next), next, next))
     self%length = n
     if (self%coupling(n) > negligible) then
       self%previous(:) = self%vector

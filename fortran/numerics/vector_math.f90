@@ -4,10 +4,10 @@
 !> Each function here is within a few units in the last place of the intrinsic. IEEE 754 doubles are assumed.
 module rupdir_vector_math
   use, intrinsic :: iso_fortran_env, only: int64
-  use rupdir_kinds, only: dp, pi
+  use rupdir_kinds, only: dp, degree, pi
   implicit none
   private
-  public :: exp_in_place, log_in_place, upper_half_plane_angle, all_within, all_between
+  public :: exp_in_place, log_in_place, upper_half_plane_angle, sine_and_cosine, dot, all_within, all_between
 
   real(dp), parameter :: ln2 = 0.693147180559945309417_dp
   integer, parameter :: mantissa_bits = 52, exponent_bias = 1023
@@ -92,6 +92,56 @@ contains
       angle(i) = merge(pi - reduced, reduced, x(i) < 0)
     end do
   end subroutine upper_half_plane_angle
+
+  !> Of angles in degrees, from -720 to 720.
+  pure subroutine sine_and_cosine(n, angle, sine, cosine)
+    integer, intent(in) :: n
+    real(dp), intent(in) :: angle(n)
+    real(dp), intent(out) :: sine(n), cosine(n)
+    integer :: i, k, quarters
+    real(dp), parameter :: taylor(0:16) = [(1 / gamma(k + 1.0_dp), k=0, 16)]
+    real(dp) :: rest, odd, even
+
+    do i = 1, n
+      quarters = int(angle(i) * (1 / 90.0_dp) + 8.5_dp)
+      rest = (angle(i) - (quarters - 8) * 90) * degree
+      odd = taylor(15)
+      even = taylor(16)
+      !GCC$ unroll 16
+      do k = 13, 1, -2
+        odd = taylor(k) - odd * (rest * rest)
+        even = taylor(k + 1) - even * (rest * rest)
+      end do
+      odd = odd * rest
+      even = 1 - even * (rest * rest)
+      ! The cosine and sine of the whole quarter turns are 0, 1 or -1.
+      associate (c => real((1 - iand(quarters, 1)) * (1 - iand(quarters, 2)), dp), &
+                 s => real(iand(quarters, 1) * (1 - iand(quarters, 2)), dp))
+        sine(i) = odd * c + even * s
+        cosine(i) = even * c - odd * s
+      end associate
+    end do
+  end subroutine sine_and_cosine
+
+  !> The sum of a b, in eight running sums: the intrinsic must add in order, one term at a time.
+  pure real(dp) function dot(n, a, b)
+    integer, intent(in) :: n
+    real(dp), intent(in) :: a(n), b(n)
+    real(dp) :: sums(8)
+    integer :: i, k
+
+    sums = 0
+    do i = 0, n - 8, 8
+      !GCC$ unroll 1
+      do k = 1, 8
+        sums(k) = sums(k) + a(i + k) * b(i + k)
+      end do
+    end do
+    dot = ((sums(1) + sums(5)) + (sums(3) + sums(7))) + ((sums(2) + sums(6)) + (sums(4) + sums(8)))
+    do i = n - mod(n, 8) + 1, n
+      dot = dot + a(i) * b(i)
+    end do
+  end function dot
 
   !> Whether every |x| <= limit. Bit patterns are compared, so that a NaN fails without raising an exception.
   pure logical function all_within(n, x, limit)

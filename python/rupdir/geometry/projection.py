@@ -6,10 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rupdir import threads
+from rupdir._native import kernels
 from rupdir.checks import Floats
 from rupdir.geometry.geodesy import bearing, check_lonlat, displace, unit_vectors
 
-CHUNK = 65_536  # sites projected at a time, which bounds the temporary arrays
+EXACT_WITHIN = 500.0  # km; exact_within in projection.f90
 
 
 @dataclass(frozen=True)
@@ -26,23 +27,23 @@ class Projection:
         x, y, z = (vectors.min(axis=0) + vectors.max(axis=0)).tolist()
         return cls(float(np.degrees(np.arctan2(y, x))), float(np.degrees(np.arctan2(z, np.hypot(x, y)))))
 
-    def to_xy(self, lon: ArrayLike, lat: ArrayLike) -> tuple[Floats, Floats]:
-        azimuth, distance = bearing(self.lon, self.lat, lon, lat)
-        azimuth = np.radians(azimuth)
-        return np.asarray(distance * np.sin(azimuth)), np.asarray(distance * np.cos(azimuth))
-
-    def sites_to_xy(self, lon: Floats, lat: Floats, workers: int | None) -> tuple[Floats, Floats]:
-        """to_xy on threads: a geodesic costs as much as fifty evaluations of a model."""
+    def to_xy(self, lon: ArrayLike, lat: ArrayLike, workers: int | None = 1) -> tuple[Floats, Floats]:
+        """Checked degrees as km. The kernel takes the points that are near enough for it, and pyproj the rest."""
+        lon, lat = (np.asarray(array, float, order="C") for array in (lon, lat))
         x, y = np.empty(lon.shape), np.empty(lon.shape)
-        flat_x, flat_y, flat_lon, flat_lat = (array.reshape(-1) for array in (x, y, lon, lat))
+        flat = [array.reshape(-1) for array in (lon, lat, x, y)]
 
         def run(share: slice) -> None:
-            for start in range(share.start, min(share.stop, x.size), CHUNK):
-                part = slice(start, min(start + CHUNK, share.stop))
-                flat_x[part], flat_y[part] = self.to_xy(flat_lon[part], flat_lat[part])
+            lon, lat, x, y = (array[share] for array in flat)
+            if kernels.project(self.lon, self.lat, lon, lat, x, y):
+                far = np.flatnonzero(x * x + y * y > EXACT_WITHIN**2)
+                azimuth, distance = bearing(self.lon, self.lat, lon[far], lat[far])
+                x[far], y[far] = distance * np.sin(np.radians(azimuth)), distance * np.cos(np.radians(azimuth))
 
-        threads.over_sites(run, x.size, workers, 50)
+        threads.over_sites(run, x.size, workers, 1)
         return x, y
+
+    sites_to_xy = to_xy
 
     def to_lonlat(self, x: ArrayLike, y: ArrayLike) -> tuple[Floats, Floats]:
         return displace(self.lon, self.lat, np.degrees(np.arctan2(x, y)), np.hypot(x, y))

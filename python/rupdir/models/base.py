@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rupdir import checks, threads
+from rupdir._native import kernels
 from rupdir.checks import Floats
 from rupdir.errors import InputError, notice
 from rupdir.geometry.gc2 import raise_bad_site
@@ -132,12 +133,17 @@ def check_ends(s_min: float, s_max: float) -> tuple[float, float]:
     )
 
 
-def origin_within_ends(surface: Surface, origin_u: Floats) -> Floats:
-    """On a tangled rupture U of the origin can fall beyond an end, and the models need it between them."""
-    inside = np.clip(origin_u, *surface.trace.u_range)
-    if len(inside) == 1 and abs(inside[0] - origin_u[0]) > 0.01:
-        notice(f"the hypocenter is {abs(inside[0] - origin_u[0]):.2f} km beyond the rupture's end in U; took the end")
-    return inside
+def origins(surface: Surface, placed: PlacedHypocenters, *, at_ground: bool) -> tuple[Floats, Floats, Floats]:
+    """For each hypocenter: U and T up dip of it, on the upper edge or at the ground, and its distance down dip."""
+    first_panel = np.cumsum([1, *(len(strand.top) - 1 for strand in surface.strands)])
+    u, t, d_hyp = kernels.origins(
+        at_ground, surface.panels.T, first_panel, surface.dip, placed.points, placed.panel + 1
+    )
+    # On a tangled rupture U can fall beyond an end, and the models need it between them.
+    inside = np.clip(u, *surface.trace.u_range)
+    if len(inside) == 1 and abs(inside[0] - u[0]) > 0.01:
+        notice(f"the hypocenter is {abs(inside[0] - u[0]):.2f} km beyond the rupture's end in U; took the end")
+    return inside, t, d_hyp
 
 
 class SiteInputs:

@@ -12,7 +12,7 @@ from rupdir._native import kernels
 from rupdir.checks import Floats
 from rupdir.geometry.hypocenters import PlacedHypocenters
 from rupdir.geometry.rupture import Rupture, check_rake, is_strike_slip
-from rupdir.geometry.strands import cotangent, right_of
+from rupdir.geometry.strands import cotangent
 from rupdir.models.base import (
     IN_GC2,
     NGA_WEST2,
@@ -22,7 +22,7 @@ from rupdir.models.base import (
     SiteInputs,
     check_ends,
     on_map,
-    origin_within_ends,
+    origins,
     run_kernel,
     run_parts,
 )
@@ -157,11 +157,11 @@ class Bea20Model(Model):
         periods: Floats,
         workers: int | None,
     ) -> Adjustments:
-        arguments = (*_source(rupture, 0), *_origins(rupture, placed))
+        arguments = (*_source(rupture, 0), *origins(rupture.surface, placed, at_ground=True))
         return _run(arguments, placed.weights, on_map(rupture), sites, periods, workers)
 
     def parts(self, rupture: Rupture, placed: PlacedHypocenters, sites: tuple[Floats, Floats]) -> dict[str, Floats]:
-        origin_u, origin_t, d_hyp = (array.item() for array in _origins(rupture, placed))
+        origin_u, origin_t, d_hyp = (array.item() for array in origins(rupture.surface, placed, at_ground=True))
         gc2 = rupture.surface.trace.coordinates(*sites)
         u, t = gc2.u - origin_u, gc2.t - origin_t
         return {"u": u, "t": t} | _parts(_source(rupture, origin_u), d_hyp, u, t)
@@ -180,15 +180,3 @@ def _source(rupture: Rupture, origin: float) -> Source:
         u_min - origin,
         u_max - origin,
     )
-
-
-def _origins(rupture: Rupture, placed: PlacedHypocenters) -> tuple[Floats, Floats, Floats]:
-    """For each hypocenter: U and T where the line up dip of it meets the ground, and D."""
-    surface = rupture.surface
-    foot, panel = surface.up_dip(placed.points, placed.panel)
-    run = foot[:, 2] * cotangent(surface.dip)
-    # The strike over a length like the run, so that a small kink in the trace does not swing the origin aside.
-    ground = foot[:, :2] - run[:, None] * right_of(surface.chords_about(foot, panel, run / 2))
-    origin = surface.trace.coordinates(*np.ascontiguousarray(ground.T))
-    d_hyp = np.maximum(placed.points[:, 2] - foot[:, 2], 0) / np.sin(np.radians(surface.dip))
-    return origin_within_ends(surface, origin.u), origin.t, d_hyp

@@ -21,7 +21,7 @@ from rupdir.models.base import (
     SiteInputs,
     check_ends,
     on_map,
-    origin_within_ends,
+    origins,
     run_kernel,
     run_parts,
 )
@@ -147,7 +147,7 @@ class Bea24Model(Model):
     def run(
         self,
         source: Source,
-        origins: Floats,
+        origin_u: Floats,
         weights: Floats,
         frame: SiteFrame,
         sites: tuple[Floats, Floats],
@@ -155,7 +155,7 @@ class Bea24Model(Model):
         workers: int | None,
     ) -> Adjustments:
         n_pool, n_counters = kernels.bea24_pool_sizes(sites[0].size, len(weights))
-        arguments = (self.variant, *source, origins, weights, np.empty(n_pool), np.zeros(n_counters, np.int32), *frame)
+        arguments = (self.variant, *source, origin_u, weights, np.empty(n_pool), np.zeros(n_counters, np.int32), *frame)
         return run_kernel(kernels.bea24, arguments, len(weights), frame.segments.shape[1], periods, sites, workers)
 
     def evaluate(
@@ -166,11 +166,11 @@ class Bea24Model(Model):
         periods: Floats,
         workers: int | None,
     ) -> Adjustments:
-        origins = _origins(rupture, placed)
-        return self.run(_source(rupture, 0), origins, placed.weights, on_map(rupture), sites, periods, workers)
+        origin_u = origins(rupture.surface, placed, at_ground=False)[0]
+        return self.run(_source(rupture, 0), origin_u, placed.weights, on_map(rupture), sites, periods, workers)
 
     def parts(self, rupture: Rupture, placed: PlacedHypocenters, sites: tuple[Floats, Floats]) -> dict[str, Floats]:
-        origin = _origins(rupture, placed).item()
+        origin = origins(rupture.surface, placed, at_ground=False)[0].item()
         gc2 = rupture.surface.trace.coordinates(*sites)
         u, t = gc2.u - origin, gc2.t
         return {"u": u, "t": t} | _parts(_source(rupture, origin), u, t)
@@ -179,10 +179,3 @@ class Bea24Model(Model):
 def _source(rupture: Rupture, origin: float) -> Source:
     u_min, u_max = rupture.surface.trace.u_range
     return Source(CENTERINGS["matlab"], rupture.magnitude, rupture.rake, rupture.ztor, u_min - origin, u_max - origin)
-
-
-def _origins(rupture: Rupture, placed: PlacedHypocenters) -> Floats:
-    """U of the trace point up dip of each hypocenter. Its T is 0."""
-    surface = rupture.surface
-    foot, _ = surface.up_dip(placed.points, placed.panel)
-    return origin_within_ends(surface, surface.trace.coordinates(foot[:, 0], foot[:, 1]).u)
