@@ -102,7 +102,8 @@ contains
     integer :: k
 
     c = transfer(row, c)
-    ln_v1 = log(1500.0_dp) - 0.35_dp * log(min(max(c%period, 0.5_dp), 3.0_dp) / 0.5_dp)  ! Equation 9
+    ln_v1 = log(1500.0_dp) - 0.35_dp * log(max(c%period, 0.5_dp) / 0.5_dp)  ! Equation 9
+    if (c%period >= 3) ln_v1 = log(800.0_dp)
     ln_v_lin = log(c%v_lin)
     linear = c%a10 + c%b * n
     attenuation = c%a17
@@ -148,7 +149,7 @@ contains
               + (c%s2e + (c%s2m - c%s2e) * x%measured) * self%phi_ramp
     end if
     y%phi = sqrt((phi_a**2 - phi_amp**2) * slope**2 + phi_amp**2)  ! Equations 27 and 28
-    y%tau = self%tau_a * slope  ! Equation 29
+    y%tau = self%tau_a * abs(slope)  ! Equation 29
     y%sigma = sqrt(y%phi**2 + y%tau**2)
   end subroutine evaluate
 

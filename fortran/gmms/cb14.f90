@@ -50,7 +50,7 @@ contains
     self%above = flag(x%r_x < r1)
     self%near = x%r_x / max(r1, 1.0e-30_dp)
     self%far = (x%r_x - r1) / sign(max(abs(span), 1.0e-30_dp), span)
-    self%hanging_wall = flag(x%r_x >= 0) * (1 - x%r_jb * flag(x%r_rup > 0) / max(x%r_rup, 1.0e-30_dp)) &  ! Equation 13
+    self%hanging_wall = flag(x%r_x >= 0) * (1 - min(x%r_jb, x%r_rup) / max(x%r_rup, 1.0e-30_dp)) &  ! Equation 13
                         * self%large * flag(x%ztor <= 16.66_dp) * (1 - 0.06_dp * x%ztor) * (90 - x%dip) / 45  ! 14 to 16
 
     usual_z_hyp = x%ztor + min(0.9_dp * x%width * cos_degrees(90 - x%dip), &  ! Equations 35 to 37

@@ -73,11 +73,14 @@ def from_pygmm(name, record, region):
         if region == "japan" and record["vs30"] <= 200:  # it drops the term that holds at every Vs30
             ln_median += (c.c_13 + c.k_2 * 1.18) * np.log(record["vs30"] / c.k_1)
         ln_median = np.where(c.period < 0.25, np.maximum(ln_median, ln_median[0]), ln_median)  # it has no floor
-    if name == "ASK14":  # it raises phi to 0.4, for small events at long periods
+    if name == "ASK14":
         c, large = model.COEFF[rows], np.clip(record["magnitude"] / 2 - 2, 0, 1)
+        capped = np.log(min(record["vs30"], 800) / min(record["vs30"], 1500 * 6**-0.35))  # its V1 ends at 801, not 800
+        ln_median += (c.period >= 3) * (c.a10 + c.a31 * (region == "taiwan")) * capped
+        # It raises phi to 0.4, for small events at long periods.
         s1, s2 = (c.s1m, c.s2m) if record["vs30_measured"] else (c.s1e, c.s2e)
         sigma = np.where(model._phi[rows] == 0.4, np.hypot(s1 + (s2 - s1) * large, model._tau[rows]), sigma)
-    return ln_median, sigma, model._tau[rows] if hasattr(model, "_tau") else np.full(len(rows), np.nan)
+    return ln_median, sigma, abs(model._tau[rows]) if hasattr(model, "_tau") else np.full(len(rows), np.nan)
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
@@ -105,7 +108,7 @@ def test_random_records_against_pygmm(name, region, caplog, monkeypatch):
     ("table", "name", "tolerance"),
     [
         *(("peer_spreadsheet", name, 6e-5 if name == "BSSA14" else 1e-13) for name in GMMS),
-        *zip(["usgs"] * 5, GMMS, [1.4e-3, 1.6e-4, 1.8e-3, 1.7e-3, 1e-6], strict=True),
+        *zip(["usgs"] * 5, GMMS, [1e-6, 1.61e-4, 8.4e-4, 1.7e-3, 1e-6], strict=True),
     ],
 )
 def test_published_values(real_data, table, name, tolerance):
@@ -116,9 +119,8 @@ def test_published_values(real_data, table, name, tolerance):
     periods, index = np.unique(period, return_inverse=True)
     motion = GMMS[name](periods, GmmInput(**columns, vs30_measured=inferred == 0))
     own = index, np.arange(len(rows))
-    print(table, name, abs(motion.ln_median[own] - np.log(median)).max(), abs(motion.sigma[own] - sigma).max())
     close(motion.ln_median[own], np.log(median), tolerance)
-    close(motion.sigma[own], sigma, tolerance)
+    close(motion.sigma[own], sigma, min(tolerance, 1e-6))
 
 
 @pytest.mark.parametrize(

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pygmm
 import pytest
@@ -17,12 +19,13 @@ GMMS = {
 }
 
 
-def by_hand(name, x):
+def by_hand(name, x, periods=(1, 3.5), **changes):
     """A site x km across the strike of THRUST, on the footwall or above the rupture."""
     distances = {"dist_rup": np.hypot(x, 2), "dist_jb": -x} if x < 0 else {"dist_rup": (x + 2) / 2**0.5, "dist_jb": 0}
     source = {"mag": 7, "mechanism": "RS", "dip": 45, "width": 288**0.5, "depth_tor": 2, "depth_hyp": 10}
-    model = GMMS[name](pygmm.Scenario(**source, **distances, dist_x=x, dist_y0=0, v_s30=400, on_hanging_wall=x > 0))
-    return model.interp_spec_accels([1, 3.5]), model.interp_ln_stds([1, 3.5])
+    site = {"dist_x": x, "dist_y0": 0, "v_s30": 400, "on_hanging_wall": x > 0}
+    model = (GMMS | {"CY14": pygmm.ChiouYoungs2014})[name](pygmm.Scenario(**source | changes, **distances, **site))
+    return model.interp_spec_accels(periods), model.interp_ln_stds(periods)
 
 
 @pytest.mark.parametrize("name", GMMS)
@@ -94,11 +97,14 @@ def test_the_basin_term_has_no_gap_at_a_gmms_reference_vs30(tmp_path):
     close(median[::2] / median[1::2], 1, 1e-4)
 
 
-@pytest.mark.parametrize("title", ["z1pt0", "Z1.0 (m)", "Z2.5"])
-def test_basin_depths_by_other_names_are_not_dropped_in_silence(tmp_path, title):
-    (tmp_path / "sites.csv").write_text(f"x,y,vs30,{title}\n-6,15,400,3\n")
+def test_basin_depths_by_other_names_are_not_dropped_in_silence(tmp_path):
+    def median(title, depth):
+        (tmp_path / "sites.csv").write_text(f"x,y,vs30,{title}\n-6,15,400,{depth}\n")
+        return rupdir.spectrum(THRUST, rupdir.read_sites(tmp_path / "sites.csv"), 5).median
+
+    close([median("z1pt0", 900), median("Z1.0 (m)", 900)], [median("z1p0", 0.9)] * 2, 1e-14)
     with pytest.warns(rupdir.Notice, match="did not use the column"):
-        rupdir.spectrum(THRUST, rupdir.read_sites(tmp_path / "sites.csv"), 5)
+        median("Z2.5", 3)
 
 
 @pytest.mark.parametrize(
@@ -113,3 +119,48 @@ def test_basin_depths_by_other_names_are_not_dropped_in_silence(tmp_path, title)
 def test_bad_input(tmp_path, table, options, message):
     (tmp_path / "sites.csv").write_text(table)
     assert message in run("spectrum", SCENARIO, tmp_path / "sites.csv", *options, status=2).stderr
+
+
+def test_cy14_takes_a_normal_oblique_rake_as_strike_slip():
+    def median(rake):
+        return rupdir.spectrum(replace(THRUST, rake=rake), Sites.from_xy(7, 15), 0.05, vs30=400, gmm="CY14").median
+
+    close(median(-40), by_hand("CY14", 7, [0.05], mechanism="SS")[0], 1e-10)
+    close(median(-60), by_hand("CY14", 7, [0.05], mechanism="NS")[0], 1e-10)
+
+
+def test_a_site_over_the_upper_edge_is_on_the_hanging_wall():
+    median = rupdir.spectrum(THRUST, Sites.from_xy([-1e-4, 0, 1e-4], 15), 0.05, vs30=400, gmm="CY14").median
+    close(median[1], median[2], 1e-4)
+    assert median[1] > 1.02 * median[0]
+
+
+def test_the_region_and_an_inferred_vs30():
+    sites = Sites.from_xy([7, 7], 15)
+    result = rupdir.spectrum(THRUST, sites, [1, 3.5], vs30=400, gmm="ASK14", region="Taiwan", vs30_measured=[1, 0])
+    expected = [by_hand("ASK14", 7, region="taiwan", vs_source=source) for source in ("measured", "inferred")]
+    close([result.median, result.sigma], np.swapaxes(expected, 0, 1), 1e-10)
+
+
+def test_a_median_that_fits_both_sites_and_periods_draws_a_notice(recwarn):
+    result = rupdir.directivity(rupdir.example_rupture(), Sites.from_xy([0, 9, 20], 90), [1, 3, 5])
+    rupdir.apply_directivity(result, np.ones((3, 3)), 0.7)
+    assert not recwarn
+    with pytest.warns(Notice, match=r"median of shape \(3,\) is ambiguous"):
+        median, _ = rupdir.apply_directivity(result, [1, 2, 3], 0.7)
+    close(median / result.amplification, [[1, 2, 3]] * 3, 1e-14)
+
+
+def test_changing_an_array_afterwards_has_no_effect():
+    vs30, periods = np.array([400.0, 500]), np.array([1.0, 3])
+    result = rupdir.spectrum(THRUST, Sites.from_xy([-6, 7], 15), periods, vs30=vs30)
+    vs30[:], periods[:] = -1, -1
+    assert (result.vs30.tolist(), result.period.tolist()) == ([400, 500], [1, 3])
+
+
+def test_a_grid_on_threads_gives_what_its_sites_give_alone():
+    x, y, vs30 = np.random.default_rng(0).uniform([[[-40]], [[-40]], [[200]]], [[[40]], [[70]], [[900]]], (3, 70, 71))
+    grid = rupdir.spectrum(THRUST, Sites.from_xy(x, y), vs30=vs30, workers=2)
+    for at in ((0, 0), (28, 60), (36, 4), (69, 70)):
+        alone = rupdir.spectrum(THRUST, Sites.from_xy(x[at], y[at]), vs30=vs30[at])
+        close([grid.median[at], grid.sigma[at]], [alone.median, alone.sigma], 1e-12)

@@ -81,7 +81,7 @@ def ground_motion(
     ...     r_rup=10, r_jb=2, r_x=16, vs30=450, z2p5=1.1,
     ... )
     >>> motion.median.round(3), motion.sigma.round(3)
-    (array([0.475, 0.495]), array([0.513, 0.72 ]))
+    (array([0.475, 0.517]), array([0.513, 0.72 ]))
     """
     model = GMMS[checks.choice("gmm", gmm.upper() if isinstance(gmm, str) else gmm, GMMS)]
     periods = check_periods(period)

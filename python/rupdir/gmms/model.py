@@ -1,7 +1,7 @@
 """What a ground-motion model takes and gives, and the call to its kernel. Nothing here checks the records."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from importlib.resources import files
 from typing import Literal
@@ -75,6 +75,10 @@ class GmmInput:
     def size(self) -> int:
         """The number of records, n."""
         return _common_size([column.size for column in self._columns()])
+
+    def __getitem__(self, part: slice) -> "GmmInput":
+        """Some of the records."""
+        return replace(self, **{name: value[part] for name, value in vars(self).items() if np.size(value) > 1})
 
     def _columns(self) -> list[Floats]:
         """In the order of the kernel's arguments. NumPy turns None into NaN."""

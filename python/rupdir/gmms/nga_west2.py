@@ -5,13 +5,14 @@ from math import inf
 
 import numpy as np
 
-from rupdir import checks
+from rupdir import checks, threads
 from rupdir.checks import Floats
 from rupdir.errors import InputError
 from rupdir.gmms.model import REGIONS, Gmm, GmmInput
 from rupdir.models.base import NGA_WEST2
 
 PERIODS = (0.01, 0.02, 0.03, 0.05, 0.075, 0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5, 0.75, 1, 1.5, 2, 3, 4, 5, 7.5, 10)
+CHUNK = 2048  # records whose results stay in the cache while they are averaged
 
 _GLOBAL = ("california", "global")
 GMMS = {
@@ -72,13 +73,22 @@ def gmm_weights(gmm: str | Mapping[str, float]) -> dict[str, float]:
     return {name: weight / total for name, weight in weights.items() if weight}
 
 
-def mean_motion(weights: Mapping[str, float], periods: Floats, inputs: GmmInput) -> tuple[Floats, Floats]:
-    """The weighted mean ln median and root-mean-square sigma, as (n_periods, n), with notices of the ranges."""
-    ln_median, variance = np.zeros((2, periods.size, inputs.size))
-    for name, weight in weights.items():
-        gmm = GMMS[name]
-        gmm.notice_beyond(gmm.beyond_range(inputs))
-        motion = gmm(periods, inputs)
-        ln_median += weight * motion.ln_median
-        variance += weight * motion.sigma**2
-    return ln_median, np.sqrt(variance)
+def mean_motion(
+    weights: Mapping[str, float], periods: Floats, inputs: GmmInput, workers: int | None = 1
+) -> tuple[Floats, Floats]:
+    """The weighted mean ln median and root-mean-square sigma, as (record, period), with notices of the ranges."""
+    for name in weights:
+        GMMS[name].notice_beyond(GMMS[name].beyond_range(inputs))
+    n = inputs.size
+    ln_median, sigma = np.empty((n, periods.size)), np.empty((n, periods.size))
+
+    def run(share: slice) -> None:
+        for start in range(share.start, min(share.stop, n), CHUNK):
+            part = slice(start, min(start + CHUNK, share.stop))
+            records = inputs[part]
+            motions = [(weight, GMMS[name](periods, records)) for name, weight in weights.items()]
+            ln_median.T[:, part] = sum(weight * motion.ln_median for weight, motion in motions)
+            sigma.T[:, part] = np.sqrt(sum(weight * motion.sigma**2 for weight, motion in motions))
+
+    threads.over_sites(run, n, workers, periods.size * len(weights))
+    return ln_median, sigma

@@ -49,7 +49,7 @@ def apply_directivity(
     >>> result = rupdir.directivity(rupdir.example_rupture(), rupdir.Sites.from_xy(0, 90), 3)
     >>> median, sigma = rupdir.apply_directivity(result, 0.1, 0.7)
     >>> print(f"{median:.3f} g, {sigma:.3f}")
-    0.146 g, 0.679
+    0.144 g, 0.679
     """
     if gmm is not None:
         check_pairing(result.model if isinstance(result, Directivity) else "bea20", gmm)
@@ -84,7 +84,23 @@ def check_pairing(model: str, gmm: str) -> None:
 
 @dataclass(frozen=True, eq=False)
 class Spectrum:
-    """RotD50 in g and sigma in natural log units, in the shape of `directivity.f_d`."""
+    """Response spectra, in the shape of the sites with a last axis for a list of periods. See `spectrum`.
+
+    Attributes
+    ----------
+    median, sigma
+        The GMMs' RotD50 in g, and its total standard deviation in natural log units.
+    median_directivity, sigma_directivity
+        The same, adjusted for directivity.
+    fractile
+        That of `sa` and `sa_directivity`.
+    gmms
+        The GMMs' names and weights.
+    vs30, r_rup
+        In m/s and km, in the shape of the sites.
+    directivity
+        The adjustment that was applied.
+    """
 
     median: Floats
     sigma: Floats
@@ -182,9 +198,7 @@ def spectrum(
         r_y0=where.r_y0.ravel(),
         **terms.at(),
     )
-    ln_median, sigma = (
-        array.T.copy().reshape(result.f_d.shape) for array in gmms.mean_motion(weights, periods, inputs)
-    )
+    ln_median, sigma = (a.reshape(result.f_d.shape) for a in gmms.mean_motion(weights, periods, inputs, workers))
     median = np.exp(ln_median)
     adjusted = apply_directivity(result, median, sigma)
     return Spectrum(median, sigma, *adjusted, fractile, weights, terms.vs30, where.r_rup, result)

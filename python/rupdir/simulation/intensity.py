@@ -12,14 +12,47 @@ from rupdir.errors import InputError
 
 @dataclass(frozen=True, eq=False)
 class RotD:
-    """The median and the largest peak over 180 orientations, in the units of the motion."""
+    """Peaks over 180 orientations, in the units of the motion, from `rotd` or `rotd_peak`.
+
+    Attributes
+    ----------
+    rotd50, rotd100
+        The median and the largest, in the shape of the periods.
+    """
 
     rotd50: Floats
     rotd100: Floats
 
 
 def rotd(acceleration: ArrayLike, dt: float, period: ArrayLike, damping: float = 0.05) -> RotD:
-    """Pseudo-spectral accelerations of two components, (2, n), sampled every dt seconds."""
+    """Pseudo-spectral accelerations of a pair of horizontal motions.
+
+    Parameters
+    ----------
+    acceleration
+        Two orthogonal components, of shape (2, n), in any unit.
+    dt
+        The time step, from 1e-5 to 1 s.
+    period
+        One period or several, from 0.001 to 100 s.
+    damping
+        As a fraction of critical, from 0 to 0.99.
+
+    Returns
+    -------
+    RotD
+        In the unit of `acceleration` and the shape of `period`.
+
+    Examples
+    --------
+    At resonance, 5% damping amplifies a sine wave tenfold.
+
+    >>> import numpy as np
+    >>> from rupdir.simulation import rotd
+    >>> wave = np.sin(2 * np.pi * np.arange(0, 60, 0.005))
+    >>> print(f"{rotd([wave, 0 * wave], 0.005, period=1).rotd100:.1f}")
+    10.0
+    """
     periods = checks.within("period", period, 1e-3, 100, "s")
     if not periods.size:
         raise InputError("period is empty")
@@ -29,7 +62,19 @@ def rotd(acceleration: ArrayLike, dt: float, period: ArrayLike, damping: float =
 
 
 def rotd_peak(motion: ArrayLike) -> RotD:
-    """The peak of two components, (2, n): PGA from accelerations, and PGV from velocities."""
+    """The peak of a pair of horizontal motions: PGA from accelerations, and PGV from velocities.
+
+    Parameters
+    ----------
+    motion
+        Two orthogonal components, of shape (2, n), in any unit.
+
+    Examples
+    --------
+    >>> from rupdir.simulation import rotd_peak
+    >>> print(f"{rotd_peak([[0, 3, 1], [0, 4, -1]]).rotd100:.2f}")
+    5.00
+    """
     return RotD(*kernels.rotd_peak(*_components("motion", motion)))
 
 

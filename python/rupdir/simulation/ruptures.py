@@ -89,6 +89,23 @@ class KnownFault(Scenario):
     """Procedure P1: ruptures of the given one's magnitude and rake, anywhere on its surface, and one site.
 
     A surface that is not one plane is straightened into one, and the site keeps its GC2 coordinates.
+
+    Parameters
+    ----------
+    fault
+        A rupture of M 4 to 9, whose surface is the whole fault.
+    site
+        One site, in the fault's kind of coordinates.
+    hypocenters
+        The name of their distribution, as for `rupdir.directivity`.
+
+    Examples
+    --------
+    >>> import rupdir
+    >>> from rupdir.simulation import KnownFault
+    >>> fault = rupdir.Rupture.from_trace([[(0, 0), (0, 60)]], magnitude=6.5, rake=180, dip=90, ztor=0, width=15)
+    >>> KnownFault(fault, rupdir.Sites.from_xy(5, 40)).mechanism
+    'strike-slip'
     """
 
     def __init__(self, fault: Rupture, site: Sites, *, hypocenters: str = "mai") -> None:
@@ -121,7 +138,26 @@ class KnownFault(Scenario):
 class KnownDistance(Scenario):
     """Procedure P2: ruptures with a given top depth, each with a random site at distance r_rup.
 
-    By default the dip is 85 for strike slip, 40 for reverse and 53 for normal, and the fault is 25 km deep.
+    Parameters
+    ----------
+    magnitude
+        From 4 to 9. The ruptures' sizes were fitted from 5.2 to 7.9.
+    r_rup
+        In km, from `ztor` to 1,000.
+    rake, dip
+        In degrees. By default the dip is 85 for strike slip, 40 for reverse and 53 for normal.
+    ztor
+        The depth of the top, from 0 to 25 km.
+    fault_length, fault_width
+        The most that a rupture may measure, in km. By default the fault is 25 km deep.
+    hypocenters
+        The name of their distribution, as for `rupdir.directivity`.
+
+    Examples
+    --------
+    >>> from rupdir.simulation import KnownDistance
+    >>> KnownDistance(7, r_rup=10, rake=90, ztor=3).settings()["dip"]
+    40.0
     """
 
     def __init__(
@@ -161,28 +197,55 @@ ELYSIAN_PARK_VS30 = 390.0
 
 
 def elysian_park() -> KnownFault:
-    """The paper's example: M 6.55 on the Upper Elysian Park fault, and downtown Los Angeles (Vs30 390 m/s)."""
+    """The paper's example: M 6.55 on the Upper Elysian Park fault, and downtown Los Angeles (Vs30 390 m/s).
+
+    Examples
+    --------
+    >>> from rupdir.simulation import elysian_park
+    >>> elysian_park().mechanism
+    'reverse'
+    """
     fault = Rupture.from_trace([[(0, 0), (0, 18.7)]], magnitude=6.55, rake=90, dip=50, ztor=3.1, width=20.4)
     return KnownFault(fault, Sites.from_xy(-5.54, 13.52))
 
 
 @dataclass(frozen=True, eq=False)
 class RandomRuptures:
-    """A value for each rupture, in km and degrees."""
+    """From `random_ruptures`: flat arrays with a value for each rupture, in km and degrees.
+
+    Attributes
+    ----------
+    ztor, length, width
+        The depth of its top, and its size along strike and down dip.
+    offset
+        Of its start, along the fault.
+    hypocenter_along, hypocenter_down
+        From its start, and from its upper edge.
+    site_along, site_across
+        From its start, and from its upper edge toward the dip.
+    r_rup
+        From the site to the rupture.
+    s, d
+        From the hypocenter to the point closest to the site, along strike and along dip.
+    theta
+        Between the strike and the line from the epicenter to the site.
+    phi
+        Between the plane and the line from the hypocenter to the site, in cross-section.
+    """
 
     ztor: Floats
     length: Floats
     width: Floats
-    offset: Floats  # of its start along the fault
-    hypocenter_along: Floats  # from its start
-    hypocenter_down: Floats  # from its upper edge
-    site_along: Floats  # from its start
-    site_across: Floats  # from its upper edge, toward the dip
+    offset: Floats
+    hypocenter_along: Floats
+    hypocenter_down: Floats
+    site_along: Floats
+    site_across: Floats
     r_rup: Floats
-    s: Floats  # along strike, from the hypocenter to the closest point
-    d: Floats  # the same along dip
-    theta: Floats  # between the strike and the line from the epicenter to the site
-    phi: Floats  # between the plane and the line from the hypocenter to the site, in cross-section
+    s: Floats
+    d: Floats
+    theta: Floats
+    phi: Floats
     scenario: Scenario = field(repr=False)
 
     def __len__(self) -> int:
@@ -213,7 +276,21 @@ class RandomRuptures:
 
 
 def random_ruptures(scenario: Scenario, count: int, seed: int) -> RandomRuptures:
-    """`count` random ruptures. Rupture k depends on the seed, and not on the count."""
+    """Random ruptures of any mechanism, each with its hypocenter and site, and with no waveforms.
+
+    Parameters
+    ----------
+    scenario
+        A `KnownFault` or a `KnownDistance`.
+    count, seed
+        From 1 to 10 million ruptures. Rupture k depends on the seed, and not on the count.
+
+    Examples
+    --------
+    >>> from rupdir.simulation import KnownDistance, random_ruptures
+    >>> random_ruptures(KnownDistance(7, r_rup=10), count=3, seed=1).r_rup.round(6)
+    array([10., 10., 10.])
+    """
     drawn = list(blocks(scenario, count, seed))
     return RandomRuptures(**{n: np.concatenate([getattr(b, n) for b in drawn]) for n in COLUMNS}, scenario=scenario)
 

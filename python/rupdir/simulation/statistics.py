@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from rupdir.checks import Floats
-from rupdir.geometry.distances import distances
 from rupdir.gmms import GmmInput, mean_motion
 from rupdir.simulation.ruptures import Scenario, random_ruptures
 from rupdir.simulation.suite import Pair
@@ -53,17 +52,22 @@ def nga_west2(scenario: Scenario, seed: int, vs30: float, periods: Floats) -> tu
     """The ln median and sigma of the paper's five GMMs, averaged over the suite's first hundred geometries."""
     shares = {name: share for name, share in PAPER_WEIGHTS.items() if name != "I14" or vs30 >= I14_LEAST_VS30}
     weights = {name: share / sum(shares.values()) for name, share in shares.items()}
-    ruptures, each = random_ruptures(scenario, GEOMETRIES, seed), []
-    for k in range(GEOMETRIES):
-        rupture = ruptures.rupture(k)
-        where = distances(rupture, ruptures.site(k))
-        z_hyp = rupture.hypocenter[2] if rupture.hypocenter else np.nan
-        source = (rupture.magnitude, rupture.rake, rupture.dip, rupture.ztor, rupture.width, z_hyp)
-        each.append([*source, *(r.item() for r in (where.r_rup, where.r_jb, where.r_x, where.r_y0))])
-    magnitude, rake, dip, ztor, width, z_hyps, r_rup, r_jb, r_x, r_y0 = np.transpose(each)
+    ruptures, dip = random_ruptures(scenario, GEOMETRIES, seed), np.radians(scenario.sizes.dip)
+    along, across = ruptures.site_along, ruptures.site_across
+    r_y0 = np.abs(along - along.clip(0, ruptures.length))
     inputs = GmmInput(
-        magnitude=magnitude, rake=rake, dip=dip, ztor=ztor, width=width, z_hyp=z_hyps,
-        r_rup=r_rup, r_jb=r_jb, r_x=r_x, r_y0=r_y0, vs30=vs30, vs30_measured=True,
-    )  # fmt: skip
-    ln_medians, sigmas = mean_motion(weights, periods, inputs)
-    return ln_medians.mean(axis=1), np.sqrt(np.mean(sigmas**2, axis=1))
+        magnitude=scenario.magnitude,
+        rake=scenario.rake,
+        dip=scenario.sizes.dip,
+        ztor=ruptures.ztor,
+        width=ruptures.width,
+        z_hyp=ruptures.ztor + ruptures.hypocenter_down * np.sin(dip),
+        r_rup=ruptures.r_rup,
+        r_jb=np.hypot(r_y0, across - across.clip(0, ruptures.width * np.cos(dip))),
+        r_x=across,
+        r_y0=r_y0,
+        vs30=vs30,
+        vs30_measured=True,
+    )
+    ln_medians, sigmas = mean_motion(weights, np.asarray(periods), inputs)
+    return ln_medians.mean(axis=0), np.sqrt(np.mean(sigmas**2, axis=0))

@@ -27,17 +27,34 @@ class Pair:
     """Two orthogonal horizontal motions.
 
     Component 1 is the direction of the pulse, or the major axis if there is none. It is not the fault normal.
+
+    Attributes
+    ----------
+    index
+        From 0. The pair goes with that rupture of `random_ruptures`, for the same seed.
+    acceleration, dt
+        In g, of shape (2, n), and its time step in s.
+    pulse, pulse_probability
+        Whether the pair has a pulse, and the chance that its geometry gave it.
+    geometry
+        Its rupture's values of `RandomRuptures`, by name.
+    parameters
+        The waveform model's, by name: 19 with a pulse, and 14 without.
+    pga, pgv
+        RotD50, in g and cm/s.
+    period, spectrum
+        In s, and the 5%-damped RotD50 and RotD100 there, in g.
     """
 
-    index: int  # from 0; it goes with rupture `index` of random_ruptures for the same seed
-    acceleration: Floats = field(repr=False)  # (2, n), in g
+    index: int
+    acceleration: Floats = field(repr=False)
     dt: float
     pulse: bool
     pulse_probability: float
     geometry: dict[str, float]
     parameters: Parameters
-    pga: float  # RotD50, g
-    pgv: float  # RotD50, cm/s
+    pga: float
+    pgv: float
     period: Floats = field(repr=False)
     spectrum: RotD = field(repr=False)
 
@@ -72,9 +89,34 @@ def simulate(
 ) -> Iterator[Pair]:
     """Pairs of motions, one for each random rupture, in order and one at a time.
 
-    Pair k depends on the seed, and not on the count or the number of workers.
-    truncate: cut the quiet ends and correct the baseline.
-    epsilon_limit: how many standard deviations each parameter may lie from its mean.
+    Parameters
+    ----------
+    scenario
+        A `KnownFault` or a `KnownDistance`, of strike-slip or reverse faulting, within 200 km of the site.
+    count, seed
+        From 1 to 10 million pairs. Pair k depends on the seed, and not on the count or the number of workers.
+    vs30
+        From 50 to 5,000 m/s. The model was fitted from 139 to 2,016.
+    period
+        Of each pair's spectrum, from 0.001 to 100 s.
+    truncate
+        Whether to cut the quiet ends and correct the baseline.
+    epsilon_limit
+        How many standard deviations each parameter may lie from its mean; at least 1.
+    workers
+        Threads; by default one for each core.
+
+    Yields
+    ------
+    Pair
+
+    Examples
+    --------
+    >>> from rupdir.simulation import KnownDistance, simulate
+    >>> for pair in simulate(KnownDistance(6.5, r_rup=10), count=2, seed=1, vs30=760, period=[1, 3]):
+    ...     print(pair.index, len(pair.acceleration), pair.dt, pair.spectrum.rotd50.shape)
+    0 2 0.005 (2,)
+    1 2 0.005 (2,)
     """
     check_draws(scenario, count, seed)
     if scenario.mechanism == "normal":
