@@ -7,6 +7,7 @@ from scipy.io import netcdf_file
 
 import rupdir
 from helpers import DATA, ROOT, close, column, rows_of, run
+from rupdir.cli.options import weighted_names
 from rupdir.plots.maps import map_figure
 
 RUPTURE = DATA / "ruptures/rupture.json"
@@ -93,6 +94,52 @@ def test_the_kahramanmaras_stations(real_data):
     assert 0.1 < np.abs(column(rows, "f_d")).max() < 0.54
 
 
+def assert_nothing_at_the_edge(tmp_path, *arguments):
+    run("map", *arguments, "--spacing", 3, "--out", tmp_path / "map.nc")
+    with netcdf_file(tmp_path / "map.nc", mmap=False) as dataset:
+        f_d = dataset.variables["f_d"][:]
+    assert np.abs(f_d).max() > 0.1
+    assert not f_d[[0, -1]].any()
+    assert not f_d[:, [0, -1]].any()
+
+
+def test_the_frame_holds_a_pattern_that_lies_far_up_dip(tmp_path):
+    (tmp_path / "buried.toml").write_text(
+        'magnitude = 7.8\nrake = 90\ndip = 6\nztor = 12\nwidth = 60\ncoordinates = "km"\n'
+        "trace = [[0, 0], [0, 120]]\nhypocenter = [40, 20, 16.2]"
+    )
+    assert_nothing_at_the_edge(tmp_path, tmp_path / "buried.toml", "--period", 5)
+
+
+def test_the_frame_holds_kahramanmaras(tmp_path, real_data):
+    assert_nothing_at_the_edge(tmp_path, real_data / "ruptures/shakemap/turkey_2023_rupture.json", "--rake", -1)
+
+
+def test_a_coarse_grid_is_not_taken_for_swapped_sites(tmp_path):
+    said = run("map", SCENARIO, "--spacing", 1000, "--out", tmp_path / "map.csv").stderr
+    assert "swapped" not in said
+    assert "no point of the grid" in said
+
+
+def test_sites_are_marked_and_do_not_stretch_the_frame(tmp_path):
+    rupture = rupdir.example_rupture()
+    grid, sites = rupdir.grid_around(rupture, 10), rupdir.Sites.from_xy([5, 900], 40)
+    with pytest.warns(rupdir.Notice, match="1 of 2 sites lie outside"):
+        (axes,) = map_figure(rupture, grid, rupdir.directivity(rupture, grid, 3), sites=sites, names=["A", "B"]).axes
+    assert axes.lines[-1].get_xydata().tolist() == [[5, 40]]
+    assert ([text.get_text() for text in axes.texts], axes.get_xlim()) == (["A"], (-115, 115))
+    run("map", SCENARIO, "--sites", SITES, "--spacing", 10, "--out", tmp_path / "map.svg")
+    assert ">Ahead<" in (tmp_path / "map.svg").read_text()
+
+
+def test_weighted_names():
+    assert weighted_names("--gmm", "A = 0.6, B=0.4") == {"A": 0.6, "B": 0.4}
+    assert (weighted_names("--gmm", "A,B"), weighted_names("--gmm", "A")) == ({"A": 0.5, "B": 0.5}, "A")
+    for text in ("A,A", "A=x", "A,", "A=,B="):
+        with pytest.raises(rupdir.InputError, match="--gmm"):
+            weighted_names("--gmm", text)
+
+
 def test_info():
     lines = run("info", DATA / "ruptures/planes.xml").stdout.splitlines()
     for expected in ("Strands     2", "Width       15.0 km", "Models      bea24-1   applies (chosen by auto)"):
@@ -115,6 +162,9 @@ def test_info():
         (["map", "--out", "map.docx"], "must end in"),
         (["map", "--out", "map.geojson"], "this rupture is in km"),
         (["map", "--out", "nowhere/map.png"], "no folder nowhere"),
+        (["map", "--sites", SITES], "lon"),
+        (["map", "--sites", SITES, "--out", "map.csv"], "marks a picture"),
+        (["map", "--site-columns", "x,y"], "needs a site file"),
         (["map", "--parts", "--hypocenters", "mai"], "--parts"),
         (["map", DATA / "ruptures/line.geojson"], "--hypocenter LON,LAT,DEPTH"),
         (["sites", SCENARIO, "absent.csv", "--period", 3], "absent.csv: cannot read it"),

@@ -188,3 +188,21 @@ def test_a_file_appears_whole_or_not_at_all(tmp_path):
 def test_a_short_row_whose_name_starts_with_a_hash_is_no_comment(tmp_path):
     (tmp_path / "sites.csv").write_text("name,x,y,vs30\n# dams, north to south\n#1 dam,3,4\nWeir,5,6,760\n")
     assert rupdir.read_sites(tmp_path / "sites.csv").x.tolist() == [3, 5]
+
+
+@pytest.mark.parametrize("blank", ["\n", "\r", ",,\n", "# no\n"])
+def test_a_flood_of_blank_lines_is_refused(tmp_path, monkeypatch, blank):
+    monkeypatch.setattr(reading, "MAX_IDLE_ROWS", 500)
+    assert len(read(tmp_path, "x,y\n" + f"1,2\n{blank}" * 1000)) == 1000
+    with pytest.raises(InputError, match="500 lines are blank"):
+        read(tmp_path, "x,y\n1,2\n" + blank * 1000)
+
+
+def test_a_workbook_of_millions_of_blank_rows_is_refused_unparsed(tmp_path, monkeypatch):
+    stream = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(SAVED["xlsx"])) as sound, zipfile.ZipFile(stream, "w") as padded:
+        for name in sound.namelist():
+            padded.writestr(name, sound.read(name).replace(b"</sheetData>", b"<row/>" * 2_000_000 + b"</sheetData>"))
+    monkeypatch.setattr(openpyxl, "load_workbook", None)
+    with pytest.raises(InputError, match="blank rows"):
+        read(tmp_path, stream.getvalue())

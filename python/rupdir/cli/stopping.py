@@ -1,5 +1,6 @@
 """How a command ends when something stops it: one line, and status 2, since 1 means a failed verification."""
 
+import ctypes
 import os
 import signal
 import sys
@@ -15,6 +16,7 @@ from typer.core import TyperGroup
 
 from rupdir.cli.console import say
 from rupdir.errors import InputError
+from rupdir.tables.writing import remove_scratch
 
 STOPPED = 2
 SECONDS_TO_TIDY = 3.0
@@ -76,6 +78,34 @@ def _cause(error: BaseException) -> str:
 
 
 @contextmanager
+def _native_exits_caught() -> Iterator[None]:
+    """Out of memory, OpenBLAS and the Fortran runtime print their own line and call C's exit(1)."""
+    try:
+        libc = ctypes.CDLL(None)
+        register, withdraw = libc["__cxa_atexit"], libc["__cxa_finalize"]
+    except (AttributeError, OSError, TypeError):  # not on every system
+        register = withdraw = None
+    running = True
+
+    @ctypes.CFUNCTYPE(None, ctypes.c_void_p)
+    def at_exit(_: object) -> None:
+        if running:
+            try:
+                remove_scratch()
+            finally:
+                os._exit(STOPPED)
+
+    if register:
+        register(at_exit, None, at_exit)  # the last is any address, by which to withdraw it
+    try:
+        yield
+    finally:
+        running = False
+        if withdraw:
+            withdraw(at_exit)  # or C would call it after Python has gone
+
+
+@contextmanager
 def as_a_process() -> Iterator[None]:
     """What only a process of our own may do: take over the signals, and give up on broken streams."""
     owner, last = os.getpid(), -SECONDS_TO_TIDY
@@ -93,7 +123,8 @@ def as_a_process() -> Iterator[None]:
         if signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
             signal.signal(number, stop)
     try:
-        yield
+        with _native_exits_caught():
+            yield
     except (KeyboardInterrupt, MemoryError, OSError) as error:  # before a command began, or while Typer spoke
         with suppress(OSError):
             say(f"error: {_cause(error)}")

@@ -3,7 +3,6 @@
 import csv
 import json
 import re
-import tempfile
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
@@ -17,7 +16,7 @@ from rupdir.simulation.parameters import parameter_names
 from rupdir.simulation.ruptures import KnownDistance, Scenario
 from rupdir.simulation.statistics import SuiteStatistics, nga_west2
 from rupdir.simulation.suite import Pair
-from rupdir.tables.writing import check_replaceable
+from rupdir.tables.writing import check_replaceable, scratch_path
 
 OUR_FILES = re.compile(r"pair_\d{5,}_[12]\.AT2|summary\.csv|rotd50\.csv|suite\.png|run\.json", re.IGNORECASE)
 
@@ -49,8 +48,8 @@ class SuiteFolder:
     ) -> SuiteStatistics:
         nearest = next(folder for folder in (self.path, *self.path.resolve().parents) if folder.exists())
         try:
-            with tempfile.TemporaryDirectory(prefix=".rupdir-", dir=nearest) as name:
-                scratch = Path(name)
+            with scratch_path(nearest) as scratch:
+                scratch.mkdir()
                 suite = _write_pairs(scratch, pairs, settings, title, progress)
                 known_distance = isinstance(scenario, KnownDistance)
                 gmms = nga_west2(scenario, settings["seed"], settings["vs30"], suite.period) if known_distance else None

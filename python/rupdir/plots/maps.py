@@ -8,7 +8,6 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colorbar import Colorbar
 from matplotlib.figure import Figure
-from matplotlib.patheffects import withStroke
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from rupdir.checks import Floats
@@ -160,10 +159,10 @@ def draw_sites(axes: Axes, sites: Sites, grid: Sites, names: Sequence[str] = ())
     style: dict[str, Any] = {"markersize": size, "markeredgewidth": size / 8, "rasterized": len(shown) > 5000}
     axes.plot(*points[shown].T, "^", color="black", markerfacecolor="white", label="Sites", **style)
     if names and len(shown) <= MOST_NAMES:
-        halo = [withStroke(linewidth=2, foreground="white")]
+        box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "alpha": 0.75, "linewidth": 0}
         for k in shown:
             label = axes.annotate(literal(names[k], 24), tuple(points[k]), (5, 4), textcoords="offset points")
-            label.set(fontsize=8, path_effects=halo, in_layout=False, clip_on=True)
+            label.set(fontsize=8, bbox=box, in_layout=False, clip_on=True)
 
 
 def near_grid(grid: Sites, points: Floats) -> Floats:

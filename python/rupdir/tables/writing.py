@@ -22,6 +22,33 @@ NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 CHUNK_ROWS = 20_000
 
+_scratch_paths: set[Path] = set()
+
+
+@contextmanager
+def scratch_path(folder: Path, suffix: str = "") -> Iterator[Path]:
+    """A hidden name in `folder`. The file or folder that has it is removed at the end of the block."""
+    path = folder / f".{secrets.token_hex(4)}.part{suffix}"
+    _scratch_paths.add(path)
+    try:
+        yield path
+    finally:
+        _remove(path)
+
+
+def remove_scratch() -> None:
+    """For a process that is about to end without unwinding."""
+    for path in list(_scratch_paths):
+        _remove(path)
+
+
+def _remove(path: Path) -> None:
+    if path.is_dir():
+        shutil.rmtree(path)
+    else:
+        path.unlink(missing_ok=True)
+    _scratch_paths.discard(path)
+
 
 def check_replaceable(path: Path) -> None:
     """A rename would replace a read-only file, and root may write to any, so look at its mode too."""
@@ -39,15 +66,12 @@ def whole_file(path: Path) -> Iterator[Path]:
         return
     check_replaceable(path)
     target = Path(os.path.realpath(path))
-    scratch = target.with_name(f".{secrets.token_hex(4)}.part{target.suffix}")
     try:
-        try:
+        with scratch_path(target.parent, target.suffix) as scratch:
             yield scratch
             if target.exists():
                 shutil.copymode(target, scratch)
             scratch.replace(target)
-        finally:
-            scratch.unlink(missing_ok=True)
     except OSError as error:
         reason = (error.strerror or error) if target.parent.is_dir() else f"there is no folder {path.parent}"
         raise InputError(f"{path}: cannot write it: {reason}") from None

@@ -63,9 +63,8 @@ def vs30_measured(table: Table) -> Mask | None:
         cells = table.cells(flag)
         if odd := {cell for cell in set(cells) if cell.casefold() not in YES | NO and not UNKNOWN.fullmatch(cell)}:
             row = next(row for row, cell in enumerate(cells) if cell in odd)
-            raise InputError(
-                f"{table.place(row, flag)}: the value is {cells[row][:40]!r}; it must be 1, 0, true or false"
-            )
+            notice(f"{table.place(row, flag)}: {cells[row][:40]!r} is not 1, 0, true or false; did not use the column")
+            return None
         stated = np.array([cell.casefold() in YES for cell in cells])
     elif own and plain_name(table.title(own)) in MEASURED_VS30 and table.find(PROXY_VS30):
         stated = np.ones(len(table), bool)
