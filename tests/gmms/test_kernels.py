@@ -195,3 +195,11 @@ def test_a_record_does_not_depend_on_its_neighbours_or_on_threads(name):
         each = np.transpose(list(pool.map(alone, range(300))), (1, 2, 0))
     assert (each == [together.ln_median, together.sigma]).all()
     assert together.sigma.flags.c_contiguous
+
+
+def test_cb14_on_soft_japanese_soil():
+    """The values are from CB2014_JAPAN_MEAN.csv, one of the verification tables in OpenQuake's tests."""
+    source = {"magnitude": 4, "rake": -90, "dip": 30, "ztor": 0, "width": 1.13, "z_hyp": 0}
+    inputs = GmmInput(**source, r_rup=19.03, r_jb=19.02, r_x=20, vs30=150, z2p5=5, region="japan")
+    expected = [0.00546528142, 0.01694081423, 0.00307780177, 0.00022052555]
+    close(GMMS["CB14"]([0, 0.2, 1, 3], inputs).ln_median[:, 0], np.log(expected), 1e-4)
