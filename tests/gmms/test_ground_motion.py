@@ -43,7 +43,7 @@ def test_cy14s_directivity_passes_through_its_soil():
 def test_the_corners_of_valid_input_give_finite_numbers(name):
     corners = {
         "magnitude": (2, 350 / 62, 10), "rake": (-90, 90), "dip": (0, 90), "ztor": (0, 1000), "width": (0, 5000),
-        "r_rup": (0, 20_000), "r_x": (-20_000, 0, 20_000), "vs30": (100, 3000), "z1p0": (0, 5), "z2p5": (0, 15),
+        "r_rup": (0, 20_000), "r_x": (-20_000, 0, 20_000), "vs30": (50, 3000), "z1p0": (0, 5), "z2p5": (0, 15),
     }  # fmt: skip
     columns = dict(zip(corners, np.transpose(list(itertools.product(*corners.values()))), strict=True))
     for region, r_jb in itertools.product(REGIONS, (0, columns["r_rup"])):

@@ -140,6 +140,8 @@ def test_the_region_and_an_inferred_vs30():
     result = rupdir.spectrum(THRUST, sites, [1, 3.5], vs30=400, gmm="ASK14", region="Taiwan", vs30_measured=[1, 0])
     expected = [by_hand("ASK14", 7, region="taiwan", vs_source=source) for source in ("measured", "inferred")]
     close([result.median, result.sigma], np.swapaxes(expected, 0, 1), 1e-10)
+    own = Sites.from_xy([7, 7], 15, vs30=400, vs30_measured=[True, False])
+    close(rupdir.spectrum(THRUST, own, [1, 3.5], gmm="ASK14", region="taiwan").sigma, result.sigma, 1e-14)
 
 
 def test_a_median_that_fits_both_sites_and_periods_draws_a_notice(recwarn):

@@ -60,7 +60,7 @@ def ground_motion(
     r_rup, r_jb, r_x, r_y0
         In km, as from `rupdir.distances`. Where `r_y0` is None or NaN, ASK14 tapers its hanging wall by `r_jb`.
     vs30, vs30_measured
-        From 100 to 3,000 m/s, and whether it was measured, which changes the `phi` of ASK14 and CY14.
+        From 50 to 3,000 m/s, and whether it was measured, which changes the `phi` of ASK14 and CY14.
     z1p0, z2p5
         The depths in km to shear-wave speeds of 1 and 2.5 km/s. None or NaN means the model's default.
     region

@@ -36,10 +36,14 @@ def site_terms(
     *,
     z1p0: ArrayLike | None = None,
     z2p5: ArrayLike | None = None,
-    vs30_measured: ArrayLike = False,
+    vs30_measured: ArrayLike | None = None,
     region: str = "california",
+    measured_by_default: bool = False,
 ) -> SiteTerms:
     """The sites' own terms, except for those that are given: each as one value, or as one for each site."""
+    if vs30_measured is None:
+        own = sites.vs30_measured if vs30 is None else None  # it says nothing of a Vs30 that replaces the sites'
+        vs30_measured = measured_by_default if own is None else own
     return SiteTerms(
         vs30=site_vs30(sites, vs30),
         z1p0=_for_each(sites, "z1p0", check_depth("z1p0", sites.z1p0 if z1p0 is None else z1p0)),

@@ -139,7 +139,7 @@ def spectrum(
     workers: int | None = None,
     extrapolate: bool = False,
     region: str = "california",
-    vs30_measured: ArrayLike = True,
+    vs30_measured: ArrayLike | None = None,
 ) -> Spectrum:
     """Spectra from NGA-West2 GMMs, with and without directivity.
 
@@ -150,7 +150,7 @@ def spectrum(
     period
         One period or a list, from 0.01 to 10 s.
     vs30
-        From 100 to 3,000 m/s, for all the sites or for each; by default the site file's.
+        From 50 to 3,000 m/s, for all the sites or for each; by default the site file's.
     gmm
         "ASK14", "BSSA14", "CB14", their "mean", "CY14", "I14", or a dict of names and weights that sum to 1.
     fractile
@@ -160,7 +160,8 @@ def spectrum(
     region
         "california", "global", "china", "italy", "japan", "taiwan" or "turkey".
     vs30_measured
-        Whether Vs30 was measured, for all the sites or for each. If not, ASK14 and CY14 have a larger sigma.
+        Whether Vs30 was measured, for all the sites or for each. If not, ASK14 and CY14 have another sigma.
+        By default it is as the site file says, or else true.
 
     Returns
     -------
@@ -179,7 +180,7 @@ def spectrum(
     weights = gmms.gmm_weights(gmm)
     fractile = checks.number("fractile", fractile, 0.0001, 0.9999, "(0.84 is the 84th percentile)")
     periods = checks.within("period", period, gmms.PERIODS[0], gmms.PERIODS[-1], "s")
-    terms = gmms.site_terms(sites, vs30, vs30_measured=vs30_measured, region=region)
+    terms = gmms.site_terms(sites, vs30, vs30_measured=vs30_measured, region=region, measured_by_default=True)
     for name in weights:
         check_pairing(models.choose(model, rupture).name, name)
 
