@@ -7,6 +7,7 @@ import numpy as np
 import openpyxl
 import pytest
 
+import rupdir
 from helpers import DATA, close, column, rows_of, run
 from rupdir import InputError, Notice, Sites, read_sites
 
@@ -117,6 +118,30 @@ def test_the_command_shows_the_vs30_that_it_filled(tmp_path):
     assert "give one" in run(*arguments, "--vs30", 300, status=2).stderr
 
 
+def test_a_row_of_totals_is_pointed_out(read):
+    with pytest.warns(Notice, match="line 4: took the row named Total"):
+        read("name,x,y\nA,1,2\nB,3,4\nTotal,4,6")
+
+
+def test_region_and_how_vs30_is_known_reach_the_gmms():
+    def spectrum(*options):
+        return rows_of(
+            run(
+                "spectrum", BASE, FILES / "site_model.xml", "--period", 1, "--gmm", "ASK14", "--vs30", 300, *options
+            ).stdout
+        )
+
+    measured, inferred = (column(spectrum(flag), "sigma") for flag in ("--vs30-measured", "--vs30-inferred"))
+    assert (measured != inferred).all()
+    rows = rows_of(run("spectrum", BASE, FILES / "site_model.xml", "--period", 1, "--region", "Japan").stdout)
+    sites = Sites.from_lonlat(*PLACES, [400, 550], [0.9, 0.12], [4.5, 1.5], [True, False])
+    japan, california = (
+        rupdir.spectrum(rupdir.read_rupture(BASE), sites, 1, region=name).sa for name in ("japan", "california")
+    )
+    close(column(rows, "sa"), japan, 1e-9)
+    assert (japan != california).all()
+
+
 def test_esm_takes_a_proxy_where_vs30_was_not_measured(read):
     content = (
         "event_id;ev_latitude;ev_longitude;st_latitude;st_longitude;vs30_m_sec;vs30_m_sec_WA\n"
@@ -183,6 +208,8 @@ def test_the_order_of_columns_stands_in_for_a_header(read, content):
     [
         ("30.7,40.02", None, "--site-columns lon,lat"),
         ("3O.7,40.02\n30.3,40.2", "lon,lat", "line 1, column 1"),
+        ("#DIV/0!,40.02\n30.3,40.2", "lon,lat", "line 1, column 1"),
+        ("// stations\n" + STATIONS, None, "line 1, column 1: not valid JSON"),
         ("30,7,40,02", "lon,lat", "4 cells, but 2 columns were named"),
         ("30.7,40.02", "lon,lat,vs30", "2 cells, but 3"),
         ("30.7,40.02", "lon,vs30", "must include lon and lat"),
@@ -198,7 +225,7 @@ def test_the_order_of_columns_stands_in_for_a_header(read, content):
         (SITE_MODEL.replace('lat="40.2"', ""), None, "site 2, lat"),
         (SITE_MODEL.replace("siteModel", "sourceModel"), None, "no <siteModel>"),
     ],
-    ids=range(16),
+    ids=range(18),
 )
 def test_refusals(read, content, columns, message):
     with pytest.raises(InputError, match=message):

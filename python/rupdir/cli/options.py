@@ -31,6 +31,11 @@ CsvOut = Annotated[Path | None, option("Write the table here, and not to standar
 TableOrPlotOut = Annotated[Path | None, option("A .csv for the table, or a picture as with --plot.", "FILE")]
 PlotOut = Annotated[Path | None, option("Also draw a .png, .pdf or .svg.", "FILE")]
 Vs30 = Annotated[float | None, option("Overrides the site file's.", "M/S", "--vs30")]
+Vs30Measured = Annotated[
+    bool | None,
+    option("How Vs30 is known, for sigma; overrides the site file.", None, "--vs30-measured/--vs30-inferred"),
+]
+Region = Annotated[str, option("Of the GMMs: california, global, china, italy, japan, taiwan, turkey.", "NAME")]
 Workers = Annotated[int | None, option("The most cores to use; by default all.", "N")]
 ModelName = Annotated[str, option(f"auto, {', '.join(MODELS)}. auto is bea24-1 where it applies, else bea20.", "NAME")]
 Extrapolate = Annotated[bool, option("Accept input outside the model's published range.", None, "--extrapolate")]
@@ -112,10 +117,10 @@ def _split_ids(item: str) -> list[str]:
 def takes_options(command: Callable[..., None]) -> Callable[..., None]:
     """Offer the fields of each parameter that is an OptionGroup as options. Groups may share one, as --encoding."""
     declared = inspect.signature(command).parameters
-    groups = {
+    groups: dict[str, Any] = {
         name: parameter.annotation
         for name, parameter in declared.items()
-        if inspect.isclass(parameter.annotation) and OptionGroup in parameter.annotation.__mro__
+        if inspect.isclass(parameter.annotation) and issubclass(parameter.annotation, OptionGroup)
     }
     own = {name: parameter for name, parameter in declared.items() if name not in groups}
     shared = {name: field for group in groups.values() for name, field in inspect.signature(group).parameters.items()}

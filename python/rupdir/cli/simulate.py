@@ -92,7 +92,7 @@ def _known_fault(
     site: str | None,
     vs30: float | None,
 ) -> tuple["Scenario", float | None, str]:
-    from rupdir.scenario.spectra import site_vs30
+    from rupdir.gmms.site_terms import site_vs30
     from rupdir.simulation import KnownFault
 
     if (site_file is None) == (site is None):

@@ -5,10 +5,12 @@ from typing import Annotated
 import rupdir
 from rupdir.cli.options import (
     PlotOut,
+    Region,
     RuptureFile,
     RuptureOptions,
     TableOrPlotOut,
     Vs30,
+    Vs30Measured,
     Workers,
     numbers,
     option,
@@ -29,7 +31,11 @@ def spectra(
     site_file: SiteFile,
     period: Annotated[list[str] | None, option("One or a list; by default 21 from 0.01 to 10 s.", "SECONDS")] = None,
     vs30: Vs30 = None,
-    gmm: Annotated[str, option("ASK14, BSSA14, CB14, their mean, or weights as ASK14=0.6,CB14=0.4.", "NAME")] = "mean",
+    vs30_measured: Vs30Measured = None,
+    region: Region = "california",
+    gmm: Annotated[
+        str, option("ASK14, BSSA14, CB14, their mean, CY14, I14, or weights as ASK14=0.6,CB14=0.4.", "NAME")
+    ] = "mean",
     fractile: Annotated[float, option("Of the columns sa and sa_directivity.", "P")] = 0.84,
     out: TableOrPlotOut = None,
     plot: PlotOut = None,
@@ -47,16 +53,17 @@ def spectra(
         sites,
         periods,
         vs30=vs30,
+        vs30_measured=vs30_measured,
+        region=region.lower(),
         gmm=weighted_names("--gmm", gmm),
         fractile=fractile,
         workers=workers,
         **options.model_choice(),
     )
     options.announce(result.directivity.model)
-    fields = {
-        "r_rup": result.r_rup,
-        **({} if vs30 is None and site_options.fill_vs30 is None else {"vs30": result.vs30}),
-    }
+    fields = {"r_rup": result.r_rup}
+    if vs30 is not None or site_options.fill_vs30 is not None:
+        fields["vs30"] = result.vs30
     fields |= adjustment_fields(result.directivity) | {name: getattr(result, name) for name in LEVELS}
     outputs.write(
         site_rows(sites, result.directivity, fields),

@@ -81,20 +81,20 @@ def _cause(error: BaseException) -> str:
 def _native_exits_caught() -> Iterator[None]:
     """Out of memory, OpenBLAS and the Fortran runtime print their own line and call C's exit(1)."""
     try:
-        libc = ctypes.CDLL(None)
+        libc: Any = ctypes.CDLL(None)
         register, withdraw = libc["__cxa_atexit"], libc["__cxa_finalize"]
     except (AttributeError, OSError, TypeError):  # not on every system
         register = withdraw = None
     running = True
 
-    @ctypes.CFUNCTYPE(None, ctypes.c_void_p)
-    def at_exit(_: object) -> None:
+    def leave(_: object) -> None:
         if running:
             try:
                 remove_scratch()
             finally:
                 os._exit(STOPPED)
 
+    at_exit = ctypes.CFUNCTYPE(None, ctypes.c_void_p)(leave)
     if register:
         register(at_exit, None, at_exit)  # the last is any address, by which to withdraw it
     try:

@@ -90,11 +90,11 @@ def margin_holding(rupture: Rupture, pattern: Callable[[Sites], Mask]) -> float:
     if reach <= MARGIN:
         return MARGIN
     probe = grid_over(points, surface.geographic, PROBE_SPACING, reach)
-    inside, beyond = pattern(probe), 0.0
-    for filled in (inside.any(axis=0), inside.any(axis=1)):
-        if filled[0] or filled[-1] or not filled.any():  # a pattern with no edge, or none at all
-            return MARGIN
-        beyond = max(beyond, reach - PROBE_SPACING * min(filled.argmax(), filled[::-1].argmax()))
+    inside = np.argwhere(pattern(probe))
+    clear = int(min(inside.min(), (np.subtract(probe.shape, 1) - inside).min())) if inside.size else 0
+    if not clear:  # a pattern with no edge, or none at all
+        return MARGIN
+    beyond = reach - PROBE_SPACING * clear
     # One step for the probe's rounding outward, one for what lies between its points, and one to spare.
     return max(MARGIN, float(beyond + 3 * PROBE_SPACING))
 

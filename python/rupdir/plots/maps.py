@@ -160,7 +160,7 @@ def draw_sites(axes: Axes, sites: Sites, grid: Sites, names: Sequence[str] = ())
     axes.plot(*points[shown].T, "^", color="black", markerfacecolor="white", label="Sites", **style)
     if names and len(shown) <= MOST_NAMES:
         box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "alpha": 0.75, "linewidth": 0}
-        for k in shown:
+        for k in shown.tolist():
             label = axes.annotate(literal(names[k], 24), tuple(points[k]), (5, 4), textcoords="offset points")
             label.set(fontsize=8, bbox=box, in_layout=False, clip_on=True)
 

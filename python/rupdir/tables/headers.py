@@ -67,7 +67,8 @@ def _place_header(readings: Mapping[str, list[Row]], path: Path, layout: Layout,
     # One number is enough to make a row data, so that a slip in the first row is reported and not skipped.
     above = 0
     for number, cells in readings[key]:
-        if any(_has_numbers(cells, known, [name]) for name in needed) and not cells[0].startswith("#"):
+        comment = len(cells) != len(names) and "".join(cells).startswith("#")
+        if any(_has_numbers(cells, known, [name]) for name in needed) and not comment:
             break
         above = number if any(map(str.strip, cells)) and number < fitting[key][0][0] else above
     if above:

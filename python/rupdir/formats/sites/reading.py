@@ -11,7 +11,7 @@ from rupdir import checks
 from rupdir.errors import InputError, blame, notice
 from rupdir.formats.sites import points, terms
 from rupdir.formats.sites.places import PAIRS, SITE_COORDINATES, coordinates, is_geographic
-from rupdir.geometry.sites import VS30_RANGE, Sites
+from rupdir.geometry.sites import VS30_RANGE, Sites, Terms
 from rupdir.tables import text
 from rupdir.tables.cells import Table
 from rupdir.tables.reading import MAX_BYTES, Layout, NoHeaderError, read_chunks
@@ -19,7 +19,9 @@ from rupdir.tables.reading import MAX_BYTES, Layout, NoHeaderError, read_chunks
 SITES = Layout(SITE_COORDINATES | terms.SITE_TERMS, PAIRS)
 EVENT_TITLES = ["EQID", "event_id", "esm_event_id", "EarthquakeId"]
 MAX_DOCUMENT_BYTES = 200 * text.MEGABYTE
-JSON_START = re.compile(rb'(\[\s*)?\{\s*["}]')
+# Also behind a comment or a Markdown fence, so that the message is about JSON.
+JSON_START = re.compile(rb'(\[\s*)?\{\s*["}]|(//|/\*|```).*"Feature', re.DOTALL)
+SUMMARIES = {"total", "totals", "sum", "mean", "average"}
 XML_START = re.compile(rb"<(\?xml|!|(\w+:)?(nrml|siteModel|kml)\b)")
 
 
@@ -140,7 +142,9 @@ def placed(table: Table) -> Table:
 def sites_of(table: Table, fill_vs30: float | None = None) -> Sites:
     """A site for each row."""
     east, north, geographic = coordinates(table)
-    site_terms = {
+    if (label := table.columns[0][-1]).casefold() in SUMMARIES:
+        notice(f"{table.path}, {table.row_name} {table.lines[-1]}: took the row named {label} for a site")
+    site_terms: Terms = {
         "vs30": partial(terms.vs30, table, fill_vs30),
         "vs30_measured": partial(terms.vs30_measured, table),
         "z1p0": partial(terms.basin_depth, table, "z1p0"),
