@@ -11,7 +11,7 @@ KOCAELI = {"magnitude": 7.4, "rake": 180, "hypocenter": (29.864, 40.748, 17)}
 EL_MAYOR = {"magnitude": 7.2, "rake": 180, "hypocenter": (-115.2872, 32.2587, 10)}
 SAN_ANDREAS = {"magnitude": 7.6, "sections": [706, 708, "Carrizo"], "hypocenter": (-120.3, 35.75, 8)}
 FILES = [  # what the file lacks; strands, depth to top, dip
-    ("shakemap/ridgecrest_2019_rupture.json", {"rake": 180}, 11, 0, 90),
+    ("shakemap/ridgecrest_2019_rupture.json", {"rake": 180}, 7, 0, 90),
     ("shakemap/turkey_2023_rupture.json", {"rake": -1}, 2, 1, 90),
     ("shakemap/kocaeli_1999_rupture.json", KOCAELI, 7, 0, 89.4),
     ("shakemap/northridge_1994_fault.txt", {"rake": 103}, 1, 5, 40),

@@ -6,17 +6,19 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rupdir import checks, models
-from rupdir.cli.options import RuptureFile, RuptureOptions, takes_rupture_options
+from rupdir.cli.options import RuptureFile, RuptureOptions, takes_options
 from rupdir.errors import InputError, Notice, blame
 from rupdir.geometry.hypocenters import DISTRIBUTIONS
+from rupdir.geometry.plausibility import report_doubts
 from rupdir.geometry.rupture import check_rake, hypocenter_on, is_strike_slip
+from rupdir.models import applicability
 from rupdir.models.base import EXTRAPOLATE_HINT
 
 if TYPE_CHECKING:
     from rupdir.formats.ruptures.reading import PartialRupture
 
 
-@takes_rupture_options
+@takes_options
 def describe(options: RuptureOptions, rupture_file: RuptureFile) -> None:
     """Show what rupdir understands of a rupture file, what it repaired, and which models apply."""
     models.check_model_name(options.model)
@@ -25,7 +27,9 @@ def describe(options: RuptureOptions, rupture_file: RuptureFile) -> None:
         warnings.simplefilter("always", Notice)
         partial = options.read_partial(rupture_file)
         rows = _geometry(partial) + _earthquake(partial)
-        rows += [("Models", line) for line in _models(partial)]
+        rows += _models(partial)
+        if partial.record.unused:
+            rows.append(("Unused", ", ".join(partial.record.unused)))
     repairs = dict.fromkeys(str(warning.message) for warning in caught)
     rows += [("Repairs", line) for line in repairs or ["none"]]
 
@@ -43,6 +47,10 @@ def _geometry(partial: "PartialRupture") -> list[tuple[str, str]]:
         start, end = (_place(point, surface.geographic) for point in surface.to_given(strand.trace[[0, -1]]).tolist())
         length = np.hypot(*np.diff(strand.trace, axis=0).T).sum()
         rows.append(("Strands", f"{length:6.1f} km, {len(strand.top):3d} vertices, from {start} to {end}"))
+    if surface.pieces is not surface.panels:
+        rows.append(
+            ("Pieces", f"{len(surface.pieces):,}, of {surface.area:,.0f} km² in all, from which distances come")
+        )
     u_min, u_max = surface.trace.u_range
     return [
         *rows,
@@ -70,20 +78,24 @@ def _earthquake(partial: "PartialRupture") -> list[tuple[str, str]]:
     return [("Magnitude", magnitude), ("Rake", rake), ("Hypocenter", hypocenter)]
 
 
-def _models(partial: "PartialRupture") -> list[str]:
+def _models(partial: "PartialRupture") -> list[tuple[str, str]]:
     if partial.record.magnitude is None or partial.record.rake is None:
-        return ["they depend on the magnitude and the rake"]
+        report_doubts(partial.surface, partial.record.magnitude, partial.record.rake)
+        return [("Models", "they depend on the magnitude and the rake")]
     rupture = partial.rupture()
     automatic = models.choose("auto", rupture)
-    lines = []
+    rows, cautions = [], []
     for name, model in models.MODELS.items():
         try:
             model.check_rupture(rupture, extrapolate=False)
             verdict = "applies (chosen by auto)" if model is automatic else "applies"
+            if reasons := applicability.cautions(rupture, name):
+                verdict = verdict.replace("applies", "runs, but was not meant for this case")
+                cautions += reasons
         except InputError as error:
             verdict = f"no: {str(error).removesuffix(f'; {EXTRAPOLATE_HINT}')}"
-        lines.append(f"{name:<10}{verdict}")
-    return lines
+        rows.append(("Models", f"{name:<10}{verdict}"))
+    return rows + [("Caution", reason) for reason in dict.fromkeys(cautions)]
 
 
 def _place(point: list[float], geographic: bool) -> str:

@@ -6,6 +6,7 @@ import math
 import re
 import reprlib
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any
 from xml.etree.ElementTree import Element, ParseError
 
@@ -112,14 +113,32 @@ def to_points(value: Any, what: str, widths: tuple[int, ...]) -> Floats:
     return np.array([[to_number(item, f"point {k} of {what}") for item in row] for k, row in enumerate(rows, 1)])
 
 
+_key = lru_cache(maxsize=4096)(plain_name)  # a database repeats a few names thousands of times
+
+
 class Members:
     """An object's members, found by any of their usual names."""
 
     def __init__(self, members: Mapping[str, Any]) -> None:
-        self._members = {plain_name(name): value for name, value in members.items() if value is not None}
+        self._members = {_key(name): (name, value) for name, value in members.items() if value is not None}
+        self._used: set[str] = set()
+
+    def __len__(self) -> int:
+        return len(self._members)
+
+    def has(self, *names: str) -> bool:
+        return not self._members.keys().isdisjoint(map(_key, names))
 
     def get(self, *names: str) -> Any:
-        return next((self._members[key] for key in map(plain_name, names) if key in self._members), None)
+        for key in map(_key, names):
+            if key in self._members:
+                self._used.add(key)
+                return self._members[key][1]
+        return None
+
+    def unused(self) -> list[str]:
+        """The names, as written, of the members that have a value and were never got."""
+        return [name for key, (name, value) in self._members.items() if key not in self._used and value != ""]
 
     def number(self, *names: str) -> float:
         return to_number(self.get(*names), names[0])

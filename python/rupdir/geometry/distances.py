@@ -6,23 +6,61 @@ import numpy as np
 
 from rupdir import threads
 from rupdir.checks import Floats
+from rupdir.geometry.closest import closest_points
 from rupdir.geometry.rupture import Rupture, check_rupture
 from rupdir.geometry.sites import Sites
-from rupdir.geometry.surface import closest_points
 
 
 @dataclass(frozen=True, eq=False)
 class Distances:
-    """In km, with the shape of the sites."""
+    """What `distances` gives: arrays in km, with the shape of the sites.
 
-    r_rup: Floats  # to the rupture
-    r_jb: Floats  # to its projection on the ground
-    r_x: Floats  # GC2's T: positive on the hanging wall
-    r_y0: Floats  # in GC2's U, beyond either end
+    Attributes
+    ----------
+    r_rup : array
+        To the rupture.
+    r_jb : array
+        To its projection on the ground.
+    r_x : array
+        GC2's T, which is positive on the hanging wall.
+    r_y0 : array
+        In GC2's U, beyond either end.
+
+    Examples
+    --------
+    >>> import rupdir
+    >>> rupdir.distances(rupdir.example_rupture(), rupdir.Sites.from_xy([-3, 3], [40, 40])).r_x.round(3)
+    array([-3.,  3.])
+    """
+
+    r_rup: Floats
+    r_jb: Floats
+    r_x: Floats
+    r_y0: Floats
 
 
 def distances(rupture: Rupture, sites: Sites, workers: int | None = None) -> Distances:
-    """R_rup, R_JB, R_x and R_y0."""
+    """R_rup, R_JB, R_x and R_y0 from a rupture to sites at depth 0.
+
+    Parameters
+    ----------
+    rupture : Rupture
+    sites : Sites
+        In the same kind of coordinates as the rupture.
+    workers : int, optional
+        The most threads to use; by default one for each core.
+
+    Returns
+    -------
+    Distances
+
+    Examples
+    --------
+    >>> import rupdir
+    >>> result = rupdir.distances(rupdir.example_rupture(), rupdir.Sites.from_xy([3], [84]))
+    >>> result.r_rup.round(3), result.r_y0.round(3)
+    (array([5.]), array([4.]))
+    """
     check_rupture(rupture)
     surface = rupture.surface
     x, y = surface.site_xy(sites, workers)

@@ -21,11 +21,21 @@ DISTRIBUTIONS = {"uniform": (0, 0, 0), "mai": (1, 2, 3), "melgar-hayes": (4, 5, 
 
 @dataclass(frozen=True, eq=False, init=False)
 class Hypocenters:
-    """Possible hypocenters, with weights that sum to 1 (equal by default).
+    """Possible hypocenters and their probabilities, to pass as `hypocenters=`.
 
-    The shape of `positions` says what they are:
-    (n,) fractions of the length; (n, 2) fractions of the length, and of the width from the upper edge;
-    (n, 3) points in the rupture's own coordinates.
+    Parameters
+    ----------
+    positions : array of shape (n,), (n, 2) or (n, 3)
+        Fractions of the length; or fractions of the length, and of the width from the upper edge; or points in the
+        rupture's own coordinates, with depth in km. There may be up to 100,000.
+    weights : array of shape (n,), optional
+        They must sum to 1, and are equal by default.
+
+    Examples
+    --------
+    >>> import rupdir
+    >>> rupdir.Hypocenters([(0.2, 0.6), (0.8, 0.6)]).weights
+    array([0.5, 0.5])
     """
 
     positions: Floats
@@ -51,10 +61,28 @@ class Hypocenters:
     def named(
         cls, name: str, *, along: int | None = None, down: int | None = None, rake: float | None = None
     ) -> "Hypocenters":
-        """ "uniform", "mai" or "melgar-hayes", at the midpoints of `along` by `down` equal cells.
+        """A published distribution, at the midpoints of equal cells.
 
-        By default there are 100 along strike, which for "uniform" are the authors' positions i / 101, and none down
-        dip. Mai's distribution down dip depends on the rake.
+        Parameters
+        ----------
+        name : {"uniform", "mai", "melgar-hayes"}
+        along : int, optional
+            Cells along strike. By default 100, which for "uniform" are the Bea24 authors' positions i / 101.
+        down : int, optional
+            Cells down dip. By default the positions have no depth.
+        rake : float, optional
+            Degrees. Mai's distribution down dip depends on it.
+
+        Returns
+        -------
+        Hypocenters
+
+        Examples
+        --------
+        >>> import rupdir
+        >>> cells = rupdir.Hypocenters.named("mai", along=4)
+        >>> cells.positions, cells.weights.round(2)
+        (array([0.125, 0.375, 0.625, 0.875]), array([0.13, 0.37, 0.37, 0.13]))
         """
         code = DISTRIBUTIONS[checks.choice("hypocenters", name, DISTRIBUTIONS)][0]
         if along is None and name == "uniform":

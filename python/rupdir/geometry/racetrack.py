@@ -8,9 +8,9 @@ import numpy as np
 from rupdir import checks
 from rupdir.checks import Floats
 from rupdir.errors import InputError
+from rupdir.geometry.closest import closest_on_each, closest_points
 from rupdir.geometry.rupture import Rupture, check_rupture
 from rupdir.geometry.sites import Sites
-from rupdir.geometry.surface import closest_on_each, closest_points
 
 # Sides of the polygon that stands for a circle. Its perimeter is short by 1e-6 and by 3e-5.
 DIRECTIONS, PLANE_DIRECTIONS = 1440, 256
@@ -20,6 +20,25 @@ def racetrack(rupture: Rupture, r_rup: float, count: int = 360) -> Sites:
     """`count` sites at distance `r_rup` from a rupture, evenly spaced along the track, which runs clockwise.
 
     Where gaps between strands break the track into several loops, the sites are shared among them by length.
+
+    Parameters
+    ----------
+    rupture : Rupture
+    r_rup : float
+        In km, from the rupture's `ztor` to 5,000.
+    count : int, default 360
+
+    Returns
+    -------
+    Sites
+        Of shape (count,), in the rupture's own coordinates.
+
+    Examples
+    --------
+    >>> import rupdir
+    >>> rupture = rupdir.example_rupture()
+    >>> rupdir.distances(rupture, rupdir.racetrack(rupture, 20, count=3)).r_rup.round(3)
+    array([20., 20., 20.])
     """
     check_rupture(rupture)
     r_rup = checks.number("r_rup", r_rup, 0, checks.MAX_LENGTH, "km")

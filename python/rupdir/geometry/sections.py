@@ -1,15 +1,16 @@
 """Fault sections: their edges, and their chaining into strands."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from rupdir import checks
 from rupdir.checks import Floats
 from rupdir.errors import InputError, notice
+from rupdir.geometry.assembly import chains
 from rupdir.geometry.gc2 import check_size
 from rupdir.geometry.geodesy import EARTH_RADIUS, bearing, check_lonlat, displace, unit_vectors
-from rupdir.geometry.strands import at_depth, cotangent
+from rupdir.geometry.strands import HIGHEST_GROUND, at_depth, cotangent, report_cut
 from rupdir.geometry.surface import Surface
 
 JOIN_WITHIN = 0.2  # km; ends that are this near were meant to meet
@@ -33,6 +34,7 @@ class Section:
     id: str = ""
     parent: str = ""
     subduction: bool = False  # its file calls it a subduction interface or slab
+    edges: Edges | None = None  # where the file draws the lower edge too; the other fields then sum them up
 
 
 def right_of_strike(section: Section) -> float:
@@ -53,6 +55,8 @@ def dip_azimuth(section: Section) -> float:
 
 def section_edges(section: Section) -> Edges:
     """The upper and lower edges, in longitude, latitude and depth."""
+    if section.edges is not None:
+        return section.edges
     lon, lat = checks.points("a section's trace", section.trace, 2).T
     check_lonlat(lon, lat, "a section's ")
     checks.number("a section's upper depth", section.top, 0, checks.MAX_DEPTH, "km")
@@ -70,38 +74,32 @@ def section_area(section: Section) -> float:
     return float(length * (section.bottom - section.top) / np.sin(np.radians(section.dip)))
 
 
-def chain(ends: Floats) -> list[list[tuple[int, bool]]]:
-    """Group lines whose ends meet. `ends` is (line, 2, 3) unit vectors; each chain lists (line, is it reversed)."""
+def chain(ends: Floats, depths: Floats | None = None) -> list[list[tuple[int, bool]]]:
+    """Group lines whose ends meet. `ends` is (line, 2, 3) unit vectors; each chain lists (line, is it reversed).
+
+    With `depths`, (line, 2) from top to bottom, a line does not meet one that lies below it.
+    """
     points = ends.reshape(-1, 3)
     squared_gaps = (2 - 2 * points @ points.T) * EARTH_RADIUS**2
     first, second = np.nonzero(np.triu(squared_gaps < JOIN_WITHIN**2, 1))
-    partner: dict[int, int] = {}
+    if depths is not None:
+        a, b = depths[first // 2], depths[second // 2]
+        shared = np.minimum(a[:, 1], b[:, 1]) - np.maximum(a[:, 0], b[:, 0])
+        beside = shared > 0.3 * np.minimum(a[:, 1] - a[:, 0], b[:, 1] - b[:, 0])
+        first, second = first[beside], second[beside]
     order = np.argsort(squared_gaps[first, second], kind="stable")
-    for a, b in zip(first[order].tolist(), second[order].tolist(), strict=True):
-        if a // 2 != b // 2 and a not in partner and b not in partner:
-            partner[a], partner[b] = b, a
-
-    chains, used = [], set()
-    for end in sorted(range(len(points)), key=lambda end: end in partner):  # loose ends first; what is left is a loop
-        links = []
-        while end >= 0 and end // 2 not in used:
-            used.add(end // 2)
-            links.append((end // 2, bool(end % 2)))
-            end = partner.get(end ^ 1, -1)
-        if 2 * sum(flip for _, flip in links) > len(links):
-            links = [(line, not flip) for line, flip in reversed(links)]
-        if links:
-            chains.append(links)
-    return chains
+    return chains(list(zip(first[order].tolist(), second[order].tolist(), strict=True)), len(ends), [1] * len(ends))
 
 
 def surface_of(sections: list[Section]) -> Surface:
-    """Sections chained where their traces meet. Each keeps its own dip and depths."""
+    """Sections chained where their traces meet, and stacked where they are in rows. Each keeps its dip and depths."""
     check_size(len(sections), sum(len(section.trace) for section in sections))
+    sections = [_below_ground(section) for section in sections]
     edges = [section_edges(section) for section in sections]
     ends = np.array([section.trace[[0, -1]] for section in sections])
+    depths = np.array([(section.top, section.bottom) for section in sections])
     strands = []
-    for links in chain(unit_vectors(ends[..., 0], ends[..., 1])):
+    for links in chain(unit_vectors(ends[..., 0], ends[..., 1]), depths):
         if flipped := [sections[k].name or str(k + 1) for k, flip in links if flip]:
             notice(f"reversed {', '.join(flipped)}, to chain the sections")
         strands.append(_joined([np.hstack(edges[k])[:: -1 if flip else 1] for k, flip in links]))
@@ -109,7 +107,15 @@ def surface_of(sections: list[Section]) -> Surface:
     if not min(areas) > 0:
         raise InputError("a section has no length: all its points are at one place")
     dip = min(float(np.average([section.dip for section in sections], weights=areas)), 90.0)
-    return Surface.between(strands, geographic=True, dip=dip)
+    drawn = any(section.edges is not None for section in sections)
+    return Surface.between(strands, geographic=True, dip=None if drawn else dip)
+
+
+def _below_ground(section: Section) -> Section:
+    if section.edges is not None or not -HIGHEST_GROUND <= section.top < 0 < section.bottom:
+        return section
+    report_cut(-section.top)
+    return replace(section, top=0.0)
 
 
 def _joined(pieces: list[Floats]) -> Edges:
@@ -133,7 +139,11 @@ def mean_rake(sections: list[Section]) -> float | None:
     rakes = [section.rake for section in sections if section.rake is not None]
     if len(rakes) < len(sections):
         return None
+    return mean_direction(rakes, np.array([section_area(section) for section in sections]))
+
+
+def mean_direction(rakes: list[float], weights: Floats) -> float | None:
     if len(set(rakes)) == 1:
         return rakes[0]
-    mean = np.average(np.exp(1j * np.radians(rakes)), weights=[section_area(section) for section in sections])
+    mean = np.average(np.exp(1j * np.radians(rakes)), weights=weights)
     return float(np.degrees(np.angle(mean))) if abs(mean) > 0.7 else None

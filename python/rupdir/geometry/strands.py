@@ -11,6 +11,7 @@ from rupdir.geometry.gc2 import NO_LENGTH, Trace, check_size
 
 # Files draw vertical ruptures up to this many degrees off, and the side they lean to then means nothing.
 NEARLY_VERTICAL = 1.0
+HIGHEST_GROUND = 9.0  # km above sea level
 # Both in horizontal widths of the rupture.
 LONGEST_MITER = 3.0
 ROUGHNESS = (0.0, 0.001, 0.01, 0.05, 0.25, 1.0)
@@ -22,6 +23,7 @@ class Strand:
 
     top: Floats
     bottom: Floats
+    pieces: Floats | None = None  # shaped like the panels: the true surface, if it is not straight between the edges
 
     @property
     def trace(self) -> Floats:
@@ -32,8 +34,12 @@ class Strand:
         """(panel, corner, coordinate): the start and end of the upper edge, then the end and start of the lower."""
         return np.stack([self.top[:-1], self.top[1:], self.bottom[1:], self.bottom[:-1]], axis=1)
 
+    @property
+    def true_panels(self) -> Floats:
+        return self.panels if self.pieces is None else self.pieces
+
     def reversed(self) -> "Strand":
-        return Strand(self.top[::-1], self.bottom[::-1])
+        return Strand(self.top[::-1], self.bottom[::-1], None if self.pieces is None else self.pieces[:, [1, 0, 3, 2]])
 
 
 def area_vectors(panels: Floats) -> Floats:
@@ -102,10 +108,49 @@ def report_reversed(flags: list[bool], reason: str) -> None:
         notice(f"reversed strand{'s' * (len(numbers) > 1)} {', '.join(numbers)} {reason}")
 
 
+def below_ground(strands: list[Strand]) -> list[Strand]:
+    """Strands without what lies above depth 0, as in a model that follows the topography."""
+    highest = -min(strand.top[:, 2].min() for strand in strands)
+    if highest <= 0:
+        return strands
+    kept = [_cut_at_ground(strand) for strand in strands if strand.bottom[:, 2].max() > 0]
+    if highest > HIGHEST_GROUND or not kept:
+        raise InputError(f"the rupture reaches a depth of {-highest:g}; depths must be in km, and positive down")
+    report_cut(highest)
+    return kept
+
+
+def report_cut(height: float) -> None:
+    if height > 1e-6:
+        notice(f"the rupture reaches {height:.3g} km above sea level; cut it at depth 0, where the sites are")
+
+
+def _cut_at_ground(strand: Strand) -> Strand:
+    rows = np.hstack([strand.top, strand.bottom])
+    for depth in (2, 5):
+        before, after = rows[:-1, depth], rows[1:, depth]
+        k = np.flatnonzero((np.minimum(before, after) < -1e-6) & (np.maximum(before, after) > 1e-6))
+        crossings = rows[k] + (before[k] / (before[k] - after[k]))[:, None] * (rows[k + 1] - rows[k])
+        rows = np.insert(rows, k + 1, crossings, axis=0)
+    top, bottom = rows[:, :3], rows[:, 3:]
+    above = np.clip(-top[:, 2:] / np.maximum(bottom[:, 2:] - top[:, 2:], NO_LENGTH), 0, 1)
+    floor = [-np.inf, -np.inf, 0]
+    return Strand(np.maximum(top + above * (bottom - top), floor), np.maximum(bottom, floor))
+
+
+def tidy(strands: list[Strand]) -> list[Strand]:
+    """Strands with no repeats, either of vertices or of whole strands."""
+    return _distinct([_cleaned(strand, k) for k, strand in enumerate(strands, 1)])
+
+
 def arrange(strands: list[Strand]) -> tuple[Strand, ...]:
-    """Strands without repeated vertices, running the same way with the rupture dipping to their right, in order."""
+    """Strands running the same way with the rupture dipping to their right, in order."""
     check_size(len(strands), sum(len(strand.top) for strand in strands))
-    strands = _distinct([_cleaned(strand, k) for k, strand in enumerate(strands, 1)])
+    for number, strand in enumerate(strands, 1):
+        drop = strand.bottom[:, 2] - strand.top[:, 2]
+        if drop.min() < 0 or drop.max() <= NO_LENGTH:
+            raise InputError(f"the lower edge of strand {number} must lie deeper than its upper edge")
+        _report_doubling_back(strand, number)
     trace = Trace([strand.trace for strand in strands])
     flips = np.array(trace.discordant)
     vectors = [area_vectors(strand.panels) for strand in strands]
@@ -138,7 +183,6 @@ def _distinct(strands: list[Strand]) -> list[Strand]:
         edges = np.hstack([strand.top, strand.bottom])
         if kept.setdefault(min(edges.tobytes(), edges[::-1].tobytes()), strand) is not strand:
             notice(f"dropped strand {number}, which repeats another")
-        _report_doubling_back(strand, number)
     return list(kept.values())
 
 
@@ -153,8 +197,6 @@ def _report_doubling_back(strand: Strand, number: int) -> None:
 def _cleaned(strand: Strand, number: int) -> Strand:
     top, bottom = strand.top, strand.bottom
     checks.within(f"the depth of strand {number}", np.concatenate([top[:, 2], bottom[:, 2]]), 0, checks.MAX_DEPTH, "km")
-    if (bottom[:, 2] < top[:, 2]).any() or not (bottom[:, 2] > top[:, 2] + NO_LENGTH).any():
-        raise InputError(f"the lower edge of strand {number} must lie deeper than its upper edge")
     moved = np.abs(np.diff(np.hstack([top, bottom]), axis=0)).max(axis=1) > NO_LENGTH
     if moved.all() or not moved.any():
         return strand

@@ -1,6 +1,6 @@
 """The geometry of a rupture, apart from the earthquake on it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
@@ -9,27 +9,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rupdir import checks
-from rupdir._native import kernels
 from rupdir.checks import Floats, Integers
 from rupdir.errors import InputError
+from rupdir.geometry.assembly import assemble
+from rupdir.geometry.closest import closest_on_each as closest_on_each
+from rupdir.geometry.closest import closest_points as closest_points
 from rupdir.geometry.gc2 import Trace, check_size, checked_strands
 from rupdir.geometry.projection import Projection, project_lines
 from rupdir.geometry.sites import Sites, check_sites
-from rupdir.geometry.strands import Strand, area_vectors, arrange, hang_below, report_reversed
+from rupdir.geometry.strands import Strand, area_vectors, arrange, below_ground, hang_below, report_reversed, tidy
 
-
-def closest_points(panels: Floats, x: Floats, y: Floats, depth: Floats) -> tuple[Floats, Floats, Integers]:
-    """For each point of three flat arrays: its distance to the panels, the closest point, and that point's panel."""
-    if not x.size:
-        return np.empty(0), np.empty((0, 3)), np.empty(0, np.intp)
-    distance, closest, panel = kernels.closest_points(panels.T, x, y, depth)
-    return distance, closest, panel.astype(np.intp) - 1
-
-
-def closest_on_each(panels: Floats, x: Floats, y: Floats) -> tuple[Floats, Floats]:
-    """The distance from site i to panel i, and the closest point."""
-    distance, closest = kernels.closest_on_each(panels.T, x, y)
-    return distance, closest.T
+PROFILE_POINTS = 64  # with which a line down a bent surface is followed
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -39,7 +29,7 @@ class Surface:
     strands: tuple[Strand, ...]
     projection: Projection | None  # None if the rupture was given in km
     dip: float  # as given, or the area-weighted mean of the panels' dips
-    # The true surface, shaped like the panels, from which distances come. By default it is the panels.
+    # The true surface, shaped like the panels, from which distances come. By default it is the strands' own.
     pieces: Floats = field(default_factory=lambda: np.empty((0, 4, 3)))
 
     @classmethod
@@ -53,29 +43,36 @@ class Surface:
         discordant = Trace(lines).discordant
         report_reversed(discordant, "to run the same way as the rest")
         lines = [line[::-1] if flip else line for line, flip in zip(lines, discordant, strict=True)]
-        return cls(arrange([hang_below(line, dip, ztor, width) for line in lines]), projection, dip)
+        if len(lines) > 1:
+            lines = [strand.trace for strand in assemble(tidy([hang_below(line, 90, 0, 1) for line in lines]))]
+        return cls(arrange(tidy([hang_below(line, dip, ztor, width) for line in lines])), projection, dip)
 
     @classmethod
     def between(
         cls, edges: Iterable[tuple[ArrayLike, ArrayLike]], geographic: bool, dip: float | None = None
     ) -> "Surface":
-        """From the upper and the lower edge of each strand."""
+        """From the upper and the lower edge of each strand, or of each piece into which the strands are cut."""
         lines = []
         for k, (top, bottom) in enumerate(edges, 1):
-            check_size(k, 0)
+            check_size(1, 2 * k)
             lines += [checks.points(f"top of strand {k}", top, 3), checks.points(f"bottom of strand {k}", bottom, 3)]
             if len(lines[-2]) != len(lines[-1]):
                 raise InputError(f"strand {k} has {len(lines[-2])} points on top but {len(lines[-1])} on the bottom")
-        check_size(len(lines) // 2, sum(map(len, lines)) // 2)
+        check_size(min(len(lines), 1), sum(map(len, lines)) // 2)
         projection, lines = project_lines(lines) if geographic else (None, [line.copy() for line in lines])
-        strands = arrange([Strand(*edge_pair) for edge_pair in zip(lines[::2], lines[1::2], strict=True)])
-        return cls(strands, projection, _mean_dip(strands) if dip is None else dip)
+        parts = below_ground([Strand(*edge_pair) for edge_pair in zip(lines[::2], lines[1::2], strict=True)])
+        strands = arrange(assemble(tidy(parts)))
+        if dip is None or any(strand.pieces is not None for strand in strands):
+            dip = _mean_dip(strands)
+        return cls(strands, projection, dip)
 
     def __post_init__(self) -> None:
         for strand in self.strands:
             strand.top.flags.writeable = strand.bottom.flags.writeable = False
         if not len(self.pieces):
-            object.__setattr__(self, "pieces", self.panels)
+            bent = any(strand.pieces is not None for strand in self.strands)
+            pieces = np.concatenate([strand.true_panels for strand in self.strands]) if bent else self.panels
+            object.__setattr__(self, "pieces", pieces)
         extent = max(self.length, self.trace.u_range[1] - self.trace.u_range[0])
         if extent > checks.MAX_LENGTH:
             raise InputError(
@@ -120,6 +117,10 @@ class Surface:
         return float((self.zbot - self.ztor) / np.sin(np.radians(self.dip)))
 
     @property
+    def area(self) -> float:
+        return float(np.linalg.norm(area_vectors(self.pieces), axis=1).sum())
+
+    @property
     def strike(self) -> float:
         """The azimuth of GC2's nominal strike."""
         return float(np.degrees(np.arctan2(*self.trace.strike)) % 360)
@@ -149,6 +150,55 @@ class Surface:
 
     def points_at(self, along: Floats, down: Floats) -> tuple[Floats, Integers]:
         """Points and their panels, at fractions of the strands' summed length and of the width."""
+        points, panel = self._on_panels(along, down)
+        if self.pieces is not self.panels:
+            for strand, _, mine in self._by_strand(panel):
+                if strand.pieces is not None:
+                    points[mine] = self._on_pieces(strand.pieces, along[mine], down[mine])
+        return points, panel
+
+    def nearest(self, points: Floats) -> tuple[Floats, Floats, Integers]:
+        """For rows of (x, y, depth): the distance to the strands, their closest point, and its panel."""
+        if self.pieces is self.panels:
+            return closest_points(self.panels, *points.T)
+        pieces = [strand.true_panels for strand in self.strands]
+        distance, closest, piece = closest_points(np.concatenate(pieces), *points.T)
+        panel = np.repeat(self._bounds[:-1], list(map(len, pieces)))[piece]
+        for strand, start, mine in self._by_strand(panel.copy()):
+            panel[mine] = start + closest_points(strand.panels, *closest[mine].T)[2]
+        return distance, closest, panel
+
+    @cached_property
+    def _bounds(self) -> Integers:
+        """Each strand's first panel, and the number of panels."""
+        return np.cumsum([0, *(len(strand.top) - 1 for strand in self.strands)])
+
+    def _by_strand(self, panel: Integers) -> Iterator[tuple[Strand, int, Integers]]:
+        """The strands that hold any of some panels, each with its first panel and the places of its own."""
+        for strand, (start, stop) in zip(self.strands, pairwise(self._bounds), strict=True):
+            if (mine := np.flatnonzero((panel >= start) & (panel < stop))).size:
+                yield strand, start, mine
+
+    def _on_pieces(self, pieces: Floats, along: Floats, down: Floats) -> Floats:
+        """Points at fractions of the length of the lines that run down the pieces, where the panels go straight."""
+        places, place = np.unique(along, return_inverse=True)
+        straight, panel = self._on_panels(
+            places.repeat(PROFILE_POINTS), np.tile(np.linspace(0, 1, PROFILE_POINTS), len(places))
+        )
+        distance, bent, _ = closest_points(pieces, *straight.T)
+        # Beside a notch the closest point is off to one side, and no part of the line.
+        steps = self.panels[panel, 1] - self.panels[panel, 0]
+        aside = np.abs(((bent - straight) * steps).sum(axis=1)) / np.linalg.norm(steps, axis=1)
+        own = (aside <= distance / 2 + 1e-6).reshape(-1, PROFILE_POINTS)
+        last_own = np.maximum.accumulate(np.where(own, np.arange(PROFILE_POINTS), own.argmax(axis=1)[:, None]), axis=1)
+        lines = np.take_along_axis(bent.reshape(-1, PROFILE_POINTS, 3), last_own[..., None], axis=1)
+        # Closest points leave a gap at each kink, so they are spread evenly and brought onto the pieces again.
+        every = np.arange(len(places)).repeat(PROFILE_POINTS), np.tile(np.linspace(0, 1, PROFILE_POINTS), len(places))
+        for _ in range(2):
+            lines = closest_points(pieces, *_along_lines(lines, *every))[1].reshape(lines.shape)
+        return closest_points(pieces, *_along_lines(lines, place, down))[1]
+
+    def _on_panels(self, along: Floats, down: Floats) -> tuple[Floats, Integers]:
         real = np.flatnonzero(self.panel_lengths > 0)
         ends = np.cumsum(self.panel_lengths[real])
         rank = np.minimum(np.searchsorted(ends, along * ends[-1]), len(real) - 1)
@@ -169,10 +219,8 @@ class Surface:
         if points[:, 2].max() <= self.ztor and self.panel_lengths[panel].all():
             return points, panel
         foot, foot_panel = np.empty_like(points), np.empty_like(panel)
-        bounds = np.cumsum([0, *(len(strand.top) - 1 for strand in self.strands)])
-        for start, stop in pairwise(bounds):
-            mine = np.flatnonzero((panel >= start) & (panel < stop))
-            real = start + np.flatnonzero(self.panel_lengths[start:stop] > 0)
+        for strand, start, mine in self._by_strand(panel):
+            real = start + np.flatnonzero(self.panel_lengths[start : start + len(strand.top) - 1] > 0)
             edges = self.panels[real][:, [0, 1, 1, 0]] * [1, 1, 0]
             _, foot[mine], nearest = closest_points(edges, points[mine, 0], points[mine, 1], np.zeros(mine.size))
             foot_panel[mine] = real[nearest]
@@ -189,6 +237,15 @@ class Surface:
         middle = reached[panel] + np.hypot(*(foot - self.panels[panel, 0])[:, :2].T)
         ahead, behind = middle + half_length, middle - half_length
         return np.column_stack([np.interp(ahead, reached, axis) - np.interp(behind, reached, axis) for axis in path.T])
+
+
+def _along_lines(lines: Floats, line: Integers, fraction: Floats) -> list[Floats]:
+    """x, y and depth at fractions of the lengths of some of the lines (line, point, coordinate)."""
+    reached = np.cumsum(np.linalg.norm(np.diff(lines, axis=1, prepend=lines[:, :1]), axis=2), axis=1)
+    # One interpolation serves all the lines, laid end to end with gaps between.
+    known = reached / np.maximum(reached[:, -1:], 1e-12) + 2 * np.arange(len(lines))[:, None]
+    wanted = np.minimum(fraction + 2 * line, known[line, -1])
+    return [np.interp(wanted, known.ravel(), axis) for axis in lines.reshape(-1, 3).T]
 
 
 def _mean_dip(strands: tuple[Strand, ...]) -> float:

@@ -8,6 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rupdir.checks import Floats, Mask
+from rupdir.errors import notice
+from rupdir.geometry.rupture import Rupture
 
 DEEPEST_TOP = 20.0  # km; where Bea24's own taper ends
 DEEPEST_MIDDLE = 35.0  # km; a usual thickness of continental crust
@@ -27,3 +29,27 @@ def origin_offset(ztor: ArrayLike, dip: ArrayLike) -> Floats:
 def far_from_origin(ztor: ArrayLike, dip: ArrayLike) -> Mask:
     """Where a rupture is buried at so low a dip that Bea20's pattern lands far from it."""
     return np.asarray(origin_offset(ztor, dip) > FARTHEST_ORIGIN)
+
+
+def cautions(rupture: Rupture, model: str) -> list[str]:
+    """Why the model of this name was not meant for a rupture; nothing if it was."""
+    surface, found = rupture.surface, []
+    if rupture.subduction:
+        found.append("the file calls this a subduction fault, but the models are for shallow crustal earthquakes")
+    if below_crust(surface.ztor, surface.zbot):
+        found.append(
+            f"the rupture is {surface.ztor:.0f} to {surface.zbot:.0f} km deep, but the models are for shallow crustal "
+            f"earthquakes (rupdir's limits are {DEEPEST_TOP:g} km for the top and {DEEPEST_MIDDLE:g} km for the middle)"
+        )
+    if model == "bea20" and far_from_origin(surface.ztor, surface.dip):
+        found.append(
+            f"the rupture is buried {surface.ztor:.0f} km deep at a dip of {surface.dip:.0f}°, so Bea20's pattern "
+            f"lands {float(origin_offset(surface.ztor, surface.dip)):,.0f} km away, where its plane meets the ground "
+            f"(rupdir's limit is {FARTHEST_ORIGIN:g} km)"
+        )
+    return found
+
+
+def report(rupture: Rupture, model: str) -> None:
+    for caution in cautions(rupture, model):
+        notice(f"{caution}. The result follows the equations, but the model was not meant for this case")

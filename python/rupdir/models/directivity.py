@@ -13,6 +13,7 @@ from rupdir.geometry.hypocenters import HypocenterChoice, Hypocenters, PlacedHyp
 from rupdir.geometry.rupture import Rupture, check_rupture
 from rupdir.geometry.sites import Sites
 from rupdir.geometry.surface import Surface
+from rupdir.models import applicability
 
 FAR = 200.0  # km; well beyond the reach of every model
 MAX_DISTRIBUTION_VALUES = 500_000_000
@@ -20,14 +21,39 @@ MAX_DISTRIBUTION_VALUES = 500_000_000
 
 @dataclass(frozen=True, eq=False)
 class Directivity:
-    """Adjustments in natural log units, with the shape of the sites, and a last axis if `period` is a list."""
+    """What `directivity` gives, in natural log units.
 
-    f_d: Floats  # added to the ln median; the mean over hypocenters
-    phi_reduction: Floats  # taken from the within-event standard deviation, in quadrature
-    phi_hypocenter: Floats  # the standard deviation of f_D over hypocenters; added in quadrature
+    Arrays have the shape of the sites, and one more axis if `period` is a list.
+
+    Attributes
+    ----------
+    f_d : array
+        Added to the ln median; the mean over hypocenters.
+    phi_reduction : array
+        Taken from the within-event standard deviation, in quadrature.
+    phi_hypocenter : array
+        The standard deviation of f_D over hypocenters; added in quadrature.
+    period : array
+        Seconds.
+    model : str
+        The one that was used, which matters after "auto".
+    f_d_by_hypocenter : array or None
+        With `distribution=True`, f_D with one more, last, axis.
+
+    Examples
+    --------
+    >>> import rupdir
+    >>> result = rupdir.directivity(rupdir.example_rupture(), rupdir.Sites.from_xy([0, 20], [90, 10]), [1, 3, 5])
+    >>> result.model, result.f_d.shape
+    ('bea24-1', (2, 3))
+    """
+
+    f_d: Floats
+    phi_reduction: Floats
+    phi_hypocenter: Floats
     period: Floats
-    model: str  # the one that was used, which matters after "auto"
-    f_d_by_hypocenter: Floats | None = field(repr=False)  # with distribution=True: f_d with one more, last, axis
+    model: str
+    f_d_by_hypocenter: Floats | None = field(repr=False)
     _surface: Surface = field(repr=False)
     _placed: PlacedHypocenters = field(repr=False)
 
@@ -56,17 +82,42 @@ def directivity(
 ) -> Directivity:
     """The directivity adjustments of a rupture at sites, for one period or a list of them.
 
-    model: "bea24-1", "bea24-2", "bea20", "sc08-as6", "sc08-ba6", "sc08-cb6" or "sc08-cy6".
-        "auto" is Bea24 Model 1 where it applies, else Bea20.
-    hypocenters: None for the rupture's own; "uniform", "mai" or "melgar-hayes"; a Hypocenters; or a tuple
-        (positions, weights).
-    workers: the most threads to use; by default one for each core.
-    extrapolate: accept a magnitude, rake or period outside the model's published range.
-    distribution: also keep f_D for each hypocenter.
+    A `Notice` says if the model was not meant for the rupture, as for one below the crust.
+
+    Parameters
+    ----------
+    rupture : Rupture
+    sites : Sites
+        In the same kind of coordinates as the rupture.
+    period : float or list of float
+        Seconds, 0.01 to 10.
+    model : str, default "auto"
+        "bea24-1", "bea24-2", "bea20", "sc08-as6", "sc08-ba6", "sc08-cb6" or "sc08-cy6". "auto" is Bea24 Model 1
+        where it applies, else Bea20.
+    hypocenters : str, Hypocenters or (positions, weights), optional
+        A distribution to average over, such as "uniform", "mai" or "melgar-hayes". By default the rupture's own.
+    workers : int, optional
+        The most threads to use; by default one for each core.
+    extrapolate : bool, default False
+        Accept a magnitude, rake or period outside the model's published range.
+    distribution : bool, default False
+        Also keep f_D for each hypocenter.
+
+    Returns
+    -------
+    Directivity
+
+    Examples
+    --------
+    >>> import rupdir
+    >>> beside_the_middle = rupdir.Sites.from_xy([5], [40])
+    >>> rupdir.directivity(rupdir.example_rupture(), beside_the_middle, 3, hypocenters="mai").f_d.round(3)
+    array([-0.163])
     """
     check_rupture(rupture)
     chosen = models.choose(model, rupture)
     chosen.check_rupture(rupture, extrapolate)
+    applicability.report(rupture, chosen.name)
     periods = chosen.check_periods(period, extrapolate)
     placed = place_hypocenters(rupture, hypocenters, chosen.depth_matters)
     x, y = rupture.surface.site_xy(sites, workers)
@@ -84,10 +135,29 @@ def directivity(
 
 
 def model_parts(rupture: Rupture, sites: Sites, model: str = "auto", *, extrapolate: bool = False) -> dict[str, Floats]:
-    """U, T and the intermediate values of Bea24 or Bea20, for the rupture's own hypocenter."""
+    """U, T and the intermediate values of Bea24 or Bea20, for the rupture's own hypocenter.
+
+    Parameters
+    ----------
+    rupture, sites, model, extrapolate
+        As for `directivity`.
+
+    Returns
+    -------
+    dict of arrays with the shape of the sites
+        "u" and "t" in km from the model's origin, and the terms that its page names. None depends on period.
+
+    Examples
+    --------
+    >>> import rupdir
+    >>> parts = rupdir.model_parts(rupdir.example_rupture(), rupdir.Sites.from_xy([5], [40]))
+    >>> parts["u"].round(3), parts["t"].round(3)
+    (array([30.]), array([5.]))
+    """
     check_rupture(rupture)
     chosen = models.choose(model, rupture)
     chosen.check_rupture(rupture, extrapolate)
+    applicability.report(rupture, chosen.name)
     if rupture.hypocenter is None:
         raise InputError("a model's parts belong to one hypocenter; give it with --hypocenter LON,LAT,DEPTH")
     return chosen.parts(rupture, place_hypocenters(rupture, None, chosen.depth_matters), rupture.surface.site_xy(sites))

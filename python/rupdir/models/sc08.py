@@ -6,7 +6,9 @@ import numpy as np
 
 from rupdir._native import kernels
 from rupdir.checks import Floats
-from rupdir.errors import InputError
+from rupdir.errors import InputError, notice
+from rupdir.geometry.assembly import SAME_PLACE
+from rupdir.geometry.closest import closest_points
 from rupdir.geometry.hypocenters import PlacedHypocenters
 from rupdir.geometry.rupture import Rupture
 from rupdir.geometry.strands import NEARLY_VERTICAL, area_vectors
@@ -14,7 +16,7 @@ from rupdir.geometry.surface import Surface
 from rupdir.models.base import Adjustments, Model, run_kernel
 
 GMMS = {"as6": "AS08", "ba6": "BA08", "cb6": "CB08", "cy6": "CY08"}  # in the order of the kernel's table
-SAME_PLACE = 0.05  # km, for edges that should meet and depths that should agree
+GREATEST_BEND = 0.5  # km; a surface that is this near its panels draws no notice
 
 
 class SC08Model(Model):
@@ -35,6 +37,11 @@ class SC08Model(Model):
             raise InputError(
                 f"SC08 needs one connected chain of panels with common depths, but {problem}; bea20 takes any rupture"
             )
+        surface = rupture.surface
+        if surface.pieces is not surface.panels:
+            bend = closest_points(surface.panels, *surface.pieces.reshape(-1, 3).T)[0].max()
+            if bend > GREATEST_BEND:
+                notice(f"SC08 takes the rupture straight from top to bottom, which is up to {bend:.1f} km off it")
 
     def evaluate(
         self,
@@ -44,10 +51,12 @@ class SC08Model(Model):
         periods: Floats,
         workers: int | None,
     ) -> Adjustments:
+        panels, points, panel = rupture.surface.panels, placed.points, placed.panel
+        if rupture.surface.pieces is not panels:
+            _, points, panel = closest_points(panels, *points.T)
         # The kernel finds the closest points anew each time the hypocenters' panel changes.
-        order = np.argsort(placed.panel, kind="stable")
-        panels = rupture.surface.panels
-        hypocenters = (placed.points[order].T, placed.panel[order] + 1, placed.weights[order])
+        order = np.argsort(panel, kind="stable")
+        hypocenters = (points[order].T, panel[order] + 1, placed.weights[order])
         arguments = (self.code, rupture.magnitude, rupture.rake, panels.T, *hypocenters)
         return run_kernel(kernels.sc08, arguments, len(order), 4 * len(panels), periods, sites, workers)
 

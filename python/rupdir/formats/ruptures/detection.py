@@ -2,27 +2,26 @@
 
 import re
 import zipfile
-from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, BinaryIO
 
 from rupdir.errors import InputError
 from rupdir.formats.documents import parse_json, parse_xml
-from rupdir.formats.ruptures import fsp, geojson, nrml, nshm, scenario, shakemap, trace_table
-from rupdir.formats.ruptures.records import RuptureRecord
+from rupdir.formats.ruptures import faults, ffm, fsp, geojson, nrml, scenario, shakemap, trace_table
+from rupdir.formats.ruptures.records import Overrides, RuptureRecord
 from rupdir.tables import text
 from rupdir.tables.reading import NoHeaderError
 
 MAX_BYTES = 50 * text.MEGABYTE
-SECTIONS_FORMAT = "NSHM fault sections"
 UNKNOWN_FORMAT = (
     "this is not a rupture format that rupdir reads: ShakeMap rupture.json or fault text, NRML, SRCMOD .fsp, "
-    "NSHM sections, a GeoJSON line, a TOML scenario, or a table with columns lon and lat, or x and y"
+    "FFM.geojson, faults or lines in GeoJSON, a TOML scenario, or a table with columns lon and lat, or x and y"
 )
 
 
-def read_record(path: Path, sections: Iterable[str | int] | None, encoding: str | None) -> RuptureRecord:
+def read_record(path: Path, overrides: Overrides) -> RuptureRecord:
+    encoding = overrides.encoding
     with text.open_binary(path, MAX_BYTES) as stream:
         if stream.read(4) == b"PK\x03\x04":
             _refuse_forecast(stream)
@@ -30,7 +29,7 @@ def read_record(path: Path, sections: Iterable[str | int] | None, encoding: str 
         content = text.decode(stream, path, encoding)
         start = content[:100_000].lstrip()
         if start.startswith("{"):
-            return _from_json(parse_json(content), sections)
+            return _from_json(parse_json(content), overrides)
         if start.startswith("<"):
             return _from_xml(content)
         if fsp.looks_like_fsp(content):
@@ -54,16 +53,18 @@ def read_origin(path: Path) -> RuptureRecord:
     return shakemap.read_event(parse_xml(text.read_text(path, MAX_BYTES)))
 
 
-def _from_json(document: Any, sections: Iterable[str | int] | None) -> RuptureRecord:
+def _from_json(document: Any, overrides: Overrides) -> RuptureRecord:
     features = geojson.features(document)
     kinds = {feature["geometry"]["type"] for feature in features}
     if kinds == {"Point"}:
+        if len(features) > 1:
+            raise InputError(f"this is {len(features):,} points, such as sites or epicenters, and not a rupture")
         raise InputError("the rupture is a point. Directivity needs a finite rupture, with a trace")
     if kinds <= set(geojson.POLYGONS):
+        if ffm.holds_subfaults(features):
+            return ffm.read_ffm(document, features)
         return shakemap.read_json(document, [feature["geometry"] for feature in features])
-    if nshm.holds_sections(features):
-        return RuptureRecord(SECTIONS_FORMAT, sections=nshm.choose_sections(features, sections))
-    return geojson.read_lines(features)
+    return faults.read_faults(features, overrides)
 
 
 def _from_xml(content: str) -> RuptureRecord:

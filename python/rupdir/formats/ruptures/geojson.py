@@ -1,17 +1,14 @@
-"""GeoJSON: telling its kinds apart, and reading plain lines."""
+"""GeoJSON: its features, lines and rings."""
 
 from typing import Any
 
 from rupdir.checks import Floats
-from rupdir.errors import InputError, notice
-from rupdir.formats.documents import Members, to_list, to_mapping, to_number, to_points
-from rupdir.formats.ruptures.records import RuptureRecord
-from rupdir.tables.text import plain_name
+from rupdir.errors import InputError
+from rupdir.formats.documents import Members, to_list, to_mapping, to_points
 
 LINES = ("LineString", "MultiLineString")
 POLYGONS = ("Polygon", "MultiPolygon")
-COMPASS = ["n", "nne", "ne", "ene", "e", "ese", "se", "sse", "s", "ssw", "sw", "wsw", "w", "wnw", "nw", "nnw"]
-SETTINGS = ("TectonicRegion", "tectonic_region_type", "trt", "tectonic_setting", "slip_type", "fault_type")
+NO_GEOMETRY = "None"
 DEGREE_SYSTEMS = ("CRS84", "4326", "4979", "4269")  # WGS84, and NAD83, which is within 2 m of it
 
 
@@ -29,7 +26,9 @@ def features(document: Any) -> list[dict[str, Any]]:
     found = []
     for k, item in enumerate(items, 1):
         feature = to_mapping(item, f"feature {k}")
-        geometry = to_mapping(feature.get("geometry"), f"the geometry of feature {k}")
+        geometry = to_mapping(
+            {} if feature.get("geometry", 0) is None else feature.get("geometry"), f"the geometry of feature {k}"
+        )
         properties = to_mapping(feature.get("properties") or {}, f"the properties of feature {k}")
         found.append({"id": feature.get("id"), "geometry": geometry | {"type": str(geometry.get("type"))},
                       "properties": Members(properties)})  # fmt: skip
@@ -37,52 +36,29 @@ def features(document: Any) -> list[dict[str, Any]]:
 
 
 def lines(geometry: dict[str, Any], what: str) -> list[Floats]:
+    geometry = _without_zone(geometry)
+    if geometry["type"] == NO_GEOMETRY:
+        raise InputError(f"{what} has no coordinates")
     if geometry["type"] not in LINES:
         raise InputError(f"{what} is a {geometry['type']}; it must be a LineString or a MultiLineString")
     coordinates = to_list(geometry.get("coordinates"), f"the coordinates of {what}")
     return [to_points(line, what, (2, 3)) for line in ([coordinates] if geometry["type"] == LINES[0] else coordinates)]
 
 
-def dip_direction(properties: Members) -> tuple[float | None, bool]:
-    """An azimuth, and whether it is from a compass label."""
-    value = properties.get("DipDir", "dip-direction")
-    label = plain_name(str(value))
-    if value is None or label in ("", "vertical", "v"):
-        return None, False
-    for word in ("north", "south", "east", "west"):
-        label = label.replace(word, word[0])
-    if label in COMPASS:
-        return COMPASS.index(label) * 22.5, True
-    return to_number(value, "DipDir") % 360, False
+def _without_zone(geometry: dict[str, Any]) -> dict[str, Any]:
+    """OpenSHA puts a section's trace in a collection with the polygon of its fault zone, if it has one."""
+    if geometry["type"] != "GeometryCollection":
+        return geometry
+    parts = [to_mapping(part, "a part of its geometry") for part in to_list(geometry.get("geometries"), "geometries")]
+    found = [part for part in parts if part.get("type") in LINES]
+    if len(found) != 1:
+        raise InputError(f"its GeometryCollection has {len(found)} lines; a section must be one")
+    return found[0]
 
 
-def is_subduction(properties: Members) -> bool:
-    """Whether the tectonic region or the kind of fault is a subduction interface or slab."""
-    kinds = (properties.text(name).lower() for name in SETTINGS)
-    return any(word in kind for kind in kinds for word in ("subduction", "interface", "slab", "megathrust"))
-
-
-def read_lines(found: list[dict[str, Any]]) -> RuptureRecord:
-    """Every line is a strand's upper edge. Properties are taken where the features that have them agree."""
-    traces = [line for k, feature in enumerate(found, 1) for line in lines(feature["geometry"], f"feature {k}")]
-    if any(trace[:, 2:].any() for trace in traces):
-        notice("the line's third coordinate is an elevation in GeoJSON, and was not used; --ztor sets the depth")
-
-    def agreed(*names: str) -> float | None:
-        values = {feature["properties"].optional(*names) for feature in found} - {None}
-        if len(values) > 1:
-            notice(f"the features differ in {names[0]}, so none of their values was used")
-        return values.pop() if len(values) == 1 else None
-
-    directions = [dip_direction(feature["properties"]) for feature in found]
-    return RuptureRecord(
-        "GeoJSON line",
-        traces=[trace[:, :2] for trace in traces],
-        dip=agreed("dip", "DipDeg"),
-        dip_directions=[azimuth for azimuth, _ in directions if azimuth is not None],
-        ztor=agreed("ztor", "UpDepth", "upper-depth"),
-        width=agreed("width"),
-        magnitude=agreed("magnitude", "mag", "mw"),
-        rake=agreed("rake"),
-        name=found[0]["properties"].text("name"),
-    )
+def rings(geometry: dict[str, Any]) -> list[Floats]:
+    """Every ring of a polygon or of several, as rows of three numbers."""
+    coordinates = to_list(geometry.get("coordinates"), "the geometry's coordinates")
+    polygons = coordinates if geometry["type"] == "MultiPolygon" else [coordinates]
+    found = [ring for polygon in polygons for ring in to_list(polygon, "a polygon")]
+    return [to_points(ring, f"ring {k}", (3,)) for k, ring in enumerate(found, 1)]

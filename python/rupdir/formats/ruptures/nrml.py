@@ -1,14 +1,16 @@
 """OpenQuake's NRML ruptures: simple, complex, single-plane, multi-plane and kite."""
 
+from itertools import pairwise
 from xml.etree.ElementTree import Element
 
 import numpy as np
 
 from rupdir import checks
 from rupdir.checks import Floats
-from rupdir.errors import InputError, notice
+from rupdir.errors import InputError
 from rupdir.formats.documents import Members, optional_number, to_number
-from rupdir.formats.ruptures.records import RuptureRecord, flat_offset, pair_edges
+from rupdir.formats.ruptures import properties, stated
+from rupdir.formats.ruptures.records import RuptureRecord, pair_edges, untwisted
 from rupdir.geometry.sections import Edges, Section
 
 RUPTURES = ("simpleFaultRupture", "complexFaultRupture", "singlePlaneRupture", "multiPlanesRupture")
@@ -23,14 +25,15 @@ def read_nrml(root: Element) -> RuptureRecord:
         f"NRML {rupture.tag}",
         magnitude=optional_number(_text(rupture, "magnitude"), "<magnitude>"),
         rake=optional_number(_text(rupture, "rake"), "<rake>"),
+        subduction=any(properties.is_subduction(Members(element.attrib)) for element in (*root[:1], rupture)),
     )
     if rupture.find("hypocenter") is not None:
         record.hypocenter = _point(_child(rupture, "hypocenter"))
     record.sections = [_simple(geometry) for geometry in rupture.iter("simpleFaultGeometry")]
     record.edges = [
-        *map(_plane, rupture.iter("planarSurface")),
-        *map(_complex, rupture.iter("complexFaultGeometry")),
-        *map(_kite, rupture.iter("kiteSurface")),
+        *(_plane(surface, k) for k, surface in enumerate(rupture.iter("planarSurface"), 1)),
+        *(row for geometry in rupture.iter("complexFaultGeometry") for row in _complex(geometry)),
+        *(piece for surface in rupture.iter("kiteSurface") for piece in _kite(surface)),
     ]
     if bool(record.sections) == bool(record.edges):
         raise InputError("the rupture must have a simple fault geometry, or else planar, complex or kite surfaces")
@@ -46,33 +49,34 @@ def _simple(geometry: Element) -> Section:
     return Section(_positions(geometry, 2), dip, top, bottom, trace_depth=0.0)
 
 
-def _plane(surface: Element) -> Edges:
+def _plane(surface: Element, number: int) -> Edges:
     corners = np.array([_point(_child(surface, tag)) for tag in ("topLeft", "topRight", "bottomLeft", "bottomRight")])
-    return _untwisted(corners[:2], corners[2:])
+    edges = untwisted(*checks.coordinates("a corner", corners).reshape(2, 2, 3))
+    angles = {name: Members(surface.attrib).optional(name) for name in ("strike", "dip")}
+    stated.compare(f"plane {number}", angles, stated.measure(edges))
+    return edges
 
 
-def _complex(geometry: Element) -> Edges:
-    if geometry.find("intermediateEdge") is not None:
-        notice("the surface is taken straight from its upper to its lower edge; intermediate edges were not used")
-    edges = (_positions(_child(geometry, tag), 3) for tag in ("faultTopEdge", "faultBottomEdge"))
-    return pair_edges(*_untwisted(*edges))
+def _complex(geometry: Element) -> list[Edges]:
+    """A row between each edge and the next."""
+    middle = sorted((_positions(edge, 3) for edge in geometry.iter("intermediateEdge")), key=lambda e: e[:, 2].mean())
+    top, bottom = (_positions(_child(geometry, tag), 3) for tag in ("faultTopEdge", "faultBottomEdge"))
+    edges = [top, *(untwisted(top, edge)[1] for edge in [*middle, bottom])]
+    return [pair_edges(a, b) for a, b in pairwise(edges) if not (middle and np.array_equal(a, b))]
 
 
-def _kite(surface: Element) -> Edges:
+def _kite(surface: Element) -> list[Edges]:
+    """The pieces between each profile and the next."""
     profiles = [_positions(profile, 3) for profile in surface.iter("profile")]
     if len(profiles) < 2:
         raise InputError(f"a kite surface needs two or more profiles; it has {len(profiles)}")
-    if any(len(profile) > 2 for profile in profiles):
-        notice("each profile of the kite surface is taken straight from its top to its bottom")
-    ends = np.array([sorted(profile[[0, -1]], key=lambda point: point[2]) for profile in profiles])
-    return ends[:, 0], ends[:, 1]
-
-
-def _untwisted(top: Floats, bottom: Floats) -> Edges:
-    if flat_offset(top[0], top[-1]) @ flat_offset(bottom[0], bottom[-1]) >= 0:
-        return top, bottom
-    notice("reversed a lower edge that ran against its upper edge")
-    return top, bottom[::-1]
+    profiles = [profile[:: -1 if profile[0, 2] > profile[-1, 2] else 1] for profile in profiles]
+    profiles = [profile[np.append(True, np.diff(profile, axis=0).any(axis=1))] for profile in profiles]
+    if len({len(profile) for profile in profiles}) == 1:
+        return list(pairwise(np.stack(profiles, axis=1)))
+    return [
+        piece for pair in pairwise(profiles) for piece in pairwise(np.stack(pair_edges(*pair, downward=True), axis=1))
+    ]
 
 
 def _child(parent: Element, tag: str) -> Element:

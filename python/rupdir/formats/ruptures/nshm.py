@@ -1,98 +1,96 @@
-"""Fault sections of the US National Seismic Hazard Model and of OpenSHA, in GeoJSON."""
+"""One fault section in GeoJSON, as the US National Seismic Hazard Model, OpenSHA and other databases write it."""
 
-from collections.abc import Iterable
-from difflib import get_close_matches
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from rupdir import checks
+from rupdir.checks import Floats
 from rupdir.errors import InputError, blame
-from rupdir.formats.documents import Members, to_list, to_mapping
-from rupdir.formats.ruptures import geojson
-from rupdir.geometry.sections import Section
-from rupdir.tables.text import plain_name
+from rupdir.formats.documents import Members, to_number
+from rupdir.formats.ruptures import geojson, stated
+from rupdir.formats.ruptures import properties as names
+from rupdir.formats.ruptures.properties import number
+from rupdir.formats.ruptures.records import flat_offset, pair_edges, untwisted
+from rupdir.geometry.sections import Edges, Section
 
-LOWER_DEPTH = ("LowDepth", "lower-depth", "lower_seismo_depth")
-
-
-def holds_sections(features: list[dict[str, Any]]) -> bool:
-    return any(feature["properties"].get(*LOWER_DEPTH) is not None for feature in features)
+DEEPEST_LOWER_TRACE = 100.0  # km; a greater third coordinate is an elevation in metres, unless a dip is given too
 
 
 def read_section(feature: dict[str, Any]) -> Section:
+    """A section that the file describes in full: by a line, a dip and two depths, or by its upper and lower edges."""
     properties: Members = feature["properties"]
-    name, identifier, parent = _labels(feature)
-    with blame(f"section {identifier} ({name})"):
-        trace, *others = geojson.lines(_without_zone(feature["geometry"]), "its geometry")
-        if others:
-            raise InputError("it has several separate lines; a section must be one")
-        top = properties.number("UpDepth", "upper-depth", "upper_seismo_depth")
-        bottom = checks.number("LowDepth", properties.number(*LOWER_DEPTH), top, checks.MAX_DEPTH, "km", above=True)
-        creep = properties.optional("AseismicSlipFactor", "aseismicity") or 0.0
-        direction, side_only = geojson.dip_direction(properties)
-        return Section(
-            trace=trace[:, :2],
-            dip=checks.number("DipDeg", properties.number("DipDeg", "dip"), 0, 90, "degrees", above=True),
-            top=top + checks.number("AseismicSlipFactor", creep, 0, 0.9999) * (bottom - top),
-            bottom=bottom,
-            trace_depth=top if trace.shape[1] == 2 else abs(float(checks.coordinates("its depth", trace[:, 2]).mean())),
-            dip_direction=direction,
-            side_only=side_only,
-            rake=properties.optional("Rake"),
-            name=name,
-            id=identifier,
-            parent=parent,
-            subduction=geojson.is_subduction(properties),
-        )
+    with blame(title(feature)):
+        lines = geojson.lines(feature["geometry"], "its geometry")
+        if edges := drawn_edges(lines, properties):
+            return between_edges(feature, edges)
+        if len(lines) > 1:
+            raise InputError("it has several separate lines; a section must be one, or an upper and a lower edge")
+        dip, top, bottom = (to_number(number(properties, key), key[0]) for key in (names.DIP, names.TOP, names.BOTTOM))
+        return below_line(feature, lines[0], dip, top, bottom)
 
 
-def _without_zone(geometry: dict[str, Any]) -> dict[str, Any]:
-    """OpenSHA puts a section's trace in a collection with the polygon of its fault zone, if it has one."""
-    if geometry["type"] != "GeometryCollection":
-        return geometry
-    parts = [to_mapping(part, "a part of its geometry") for part in to_list(geometry.get("geometries"), "geometries")]
-    lines = [part for part in parts if part.get("type") in geojson.LINES]
-    if len(lines) != 1:
-        raise InputError(f"its GeometryCollection has {len(lines)} lines; a section must be one")
-    return lines[0]
+def title(feature: dict[str, Any]) -> str:
+    name, identifier, _ = names.labels(feature)
+    return " ".join(filter(None, ["section", identifier, name and f"({name})"]))
 
 
-def _labels(feature: dict[str, Any]) -> tuple[str, str, str]:
+def below_line(feature: dict[str, Any], line: Floats, dip: float, top: float, bottom: float) -> Section:
+    """A line with no depths of its own is the upper edge, except in GEM's databases."""
     properties: Members = feature["properties"]
-    identifier = properties.text("FaultID", "id") or ("" if feature["id"] is None else str(feature["id"]))
-    return properties.text("FaultName", "name"), identifier.removesuffix(".0"), properties.text("ParentName")
+    checks.number("LowDepth", bottom, top, checks.MAX_DEPTH, "km", above=True)
+    if properties.get(names.BELOW_TRACE) is not None:
+        depth = 0.0
+    else:
+        depth = top if line.shape[1] == 2 else abs(float(checks.coordinates("its depth", line[:, 2]).mean()))
+    direction, side_only = names.dip_direction(properties)
+    name, identifier, parent = names.labels(feature)
+    return Section(
+        trace=line[:, :2],
+        dip=checks.number("DipDeg", dip, 0, 90, "degrees", above=True),
+        top=top + _creep(properties) * (bottom - top),
+        bottom=bottom,
+        trace_depth=depth,
+        dip_direction=direction,
+        side_only=side_only,
+        rake=number(properties, names.RAKE),
+        name=name,
+        id=identifier,
+        parent=parent,
+        subduction=names.is_subduction(properties),
+    )
 
 
-def choose_sections(features: list[dict[str, Any]], wanted: Iterable[str | int] | None) -> list[Section]:
-    """Sections by ID, by name, by their parent's name, or by a part of a name that only one has."""
-    labels = [_labels(feature) for feature in features]
-    choices = [str(item).strip() for item in ([wanted] if isinstance(wanted, str | int) else wanted or [])]
-    if not choices and len(features) > 1:
-        raise InputError(
-            f"the file holds {len(features):,} fault sections; choose some with --section NAME or --section ID, "
-            f"once for each (sections= in Python). It has {_listing(labels)}"
-        )
-    chosen = [index for choice in choices for index in _matches(choice, labels)] or [0]
-    return [read_section(features[index]) for index in dict.fromkeys(chosen)]
+def drawn_edges(lines: list[Floats], properties: Members) -> Edges | None:
+    """OpenSHA's upper and lower traces, if that is what two lines are: side by side, and one deeper than the other."""
+    if len(lines) != 2 or any(line.shape[1] != 3 or len(line) < 2 for line in lines):
+        return None
+    top, bottom = (checks.coordinates("a coordinate", line) for line in lines)
+    if max(top[:, 2].max(), bottom[:, 2].max()) <= 0:  # elevations, as GeoJSON defines them
+        scale = [1, 1, -1e-3 if min(top[:, 2].min(), bottom[:, 2].min()) < -checks.MAX_DEPTH else -1]
+        top, bottom = top * scale, bottom * scale
+    top, bottom = sorted((top, bottom), key=lambda line: line[:, 2].mean())
+    strike = flat_offset(top[0], top[-1])
+    lead = sum(flat_offset(top[end], bottom[end]) for end in (0, -1)) @ strike / 2
+    deeper = top[:, 2].max() < bottom[:, 2].max() and top[:, 2].min() < bottom[:, 2].min()
+    in_km = bottom[:, 2].max() <= (DEEPEST_LOWER_TRACE if properties.get(*names.DIP) is None else checks.MAX_DEPTH)
+    # With a lower depth that the lines bear out, a short section may be as skew as it likes.
+    beside = abs(lead) < strike @ strike / 2 or number(properties, names.BOTTOM) is not None
+    return pair_edges(*untwisted(top, bottom)) if deeper and in_km and beside else None
 
 
-def _matches(choice: str, labels: list[tuple[str, str, str]]) -> list[int]:
-    key = plain_name(choice)
-    found = [k for k, (_, identifier, _) in enumerate(labels) if identifier == choice]
-    found = found or [k for k, (name, _, _) in enumerate(labels) if key and plain_name(name) == key]
-    if not found and (children := [k for k, (_, _, parent) in enumerate(labels) if key and plain_name(parent) == key]):
-        return children
-    found = found or [
-        k for k, (name, _, _) in enumerate(labels) if key and not key.isdigit() and key in plain_name(name)
-    ]
-    if len(found) > 1:
-        raise InputError(f"--section {choice!r} fits {len(found)} sections: {_listing([labels[k] for k in found])}")
-    if not found:
-        close = get_close_matches(choice, [name for name, _, _ in labels])
-        known = _listing([label for label in labels if label[0] in close] or labels)
-        raise InputError(f"no section has the name or ID {choice!r}; the file has {known}")
-    return found
+def between_edges(feature: dict[str, Any], edges: Edges) -> Section:
+    properties: Members = feature["properties"]
+    top, bottom = (np.column_stack([np.unwrap(edge[:, 0], period=360), edge[:, 1:]]) for edge in edges)
+    bottom[:, 0] += 360 * np.round((top[0, 0] - bottom[0, 0]) / 360)
+    built = stated.measure(edges)
+    keys = {"dip": names.DIP, "upper depth": names.TOP, "lower depth": names.BOTTOM}
+    stated.compare(title(feature), {name: number(properties, key) for name, key in keys.items()}, built)
+    section = below_line(feature, edges[0], *(built[name] for name in keys))
+    edges = top + _creep(properties) * (bottom - top), bottom
+    return replace(section, edges=edges, dip_direction=(built["strike"] + 90) % 360, side_only=False)
 
 
-def _listing(labels: list[tuple[str, str, str]], most: int = 12) -> str:
-    more = f"; and {len(labels) - most:,} more" if len(labels) > most else ""
-    return "; ".join(f"{identifier} {name}" for name, identifier, _ in labels[:most]) + more
+def _creep(properties: Members) -> float:
+    return checks.number(names.CREEP[0], number(properties, names.CREEP) or 0.0, 0, 0.9999)

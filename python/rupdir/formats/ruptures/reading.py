@@ -1,25 +1,32 @@
 """From a file to a Rupture: filling in what it lacks, and settling what it leaves open."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from rupdir import checks
 from rupdir.errors import InputError, blame, notice
 from rupdir.formats.ruptures import detection, scenario, shakemap
-from rupdir.formats.ruptures.records import RuptureRecord
+from rupdir.formats.ruptures.records import (
+    ALONG_STRIKE,
+    TRACE_DEFAULTS,
+    RuptureRecord,
+    completed_shape,
+    lacks,
+    left_out,
+)
+from rupdir.formats.ruptures.records import Overrides as Overrides
 from rupdir.geometry.gc2 import check_size
 from rupdir.geometry.geodesy import bearing, check_lonlat, wrapped
-from rupdir.geometry.rupture import FARTHEST_HYPOCENTER, Point, Rupture, as_hypocenter, is_strike_slip
+from rupdir.geometry.rupture import FARTHEST_HYPOCENTER, Point, Rupture, as_hypocenter, doubted
 from rupdir.geometry.sections import mean_rake, surface_of
 from rupdir.geometry.surface import Surface
 from rupdir.tables.text import PathLike, as_path
 
 AXIS_ORDERS = ("lonlat", "latlon")
-ALONG_STRIKE = 0.2  # a direction with a smaller cosine to the normal tells no side
-TRACE_DEFAULTS = {"dip": 90.0, "ztor": 0.0, "width": 15.0}
 
 
 def read_rupture(
@@ -36,32 +43,50 @@ def read_rupture(
     width: float | None = None,
     encoding: str | None = None,
 ) -> Rupture:
-    """A rupture from any format in docs/formats.md, told from the content. Arguments override the file.
+    """A rupture from a file in any format of docs/formats.md, which is told from its content.
 
-    hypocenter: (lon, lat, depth), or (x, y, depth) for a file in km.
-    sections: names or IDs, for a file of fault sections.
-    event: ShakeMap's event.xml, if it is not beside the file.
-    axis_order: "lonlat" or "latlon", for ShakeMap fault text where no hypocenter settles it.
-    dip, ztor, width: for a file that holds a trace alone.
+    Arguments override the file. Whatever is repaired, assumed or implausible draws a `Notice`.
+
+    Parameters
+    ----------
+    path : str or path
+    magnitude : float, optional
+        Moment magnitude, 0 to 10.
+    rake : float, optional
+        Degrees.
+    hypocenter : (lon, lat, depth), optional
+        Or (x, y, depth) for a file in km.
+    sections : list of str or int, optional
+        Names or IDs, for a database of faults in GeoJSON.
+    event : str or path, optional
+        ShakeMap's event.xml, if it is not beside the file.
+    axis_order : {"lonlat", "latlon"}, optional
+        For ShakeMap fault text, where no hypocenter settles it.
+    dip, ztor, width : float, optional
+        In degrees and km, for a file that draws a trace and no lower edge.
+    encoding : str, optional
+        The code page; by default it is detected.
+
+    Returns
+    -------
+    Rupture
+
+    Raises
+    ------
+    InputError
+        If the file cannot be used, or lacks a magnitude or rake that no argument gives.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile, rupdir
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "trace.csv")
+    ...     _ = path.write_text("x,y\\n0,0\\n0,50")
+    ...     rupdir.read_rupture(path, magnitude=7, rake=180, dip=90, ztor=0, width=12)
+    <Rupture: M 7, rake 180, 1 strand(s), 50.0 x 12.0 km, dip 90, hypocenter None>
     """
     overrides = Overrides(magnitude, rake, hypocenter, sections, event, axis_order, dip, ztor, width, encoding)
     return read_partial_rupture(as_path(path), overrides).rupture()
-
-
-@dataclass(frozen=True)
-class Overrides:
-    """The arguments of read_rupture."""
-
-    magnitude: float | None = None
-    rake: float | None = None
-    hypocenter: Point | None = None
-    sections: Iterable[str | int] | None = None
-    event: PathLike | None = None
-    axis_order: str | None = None
-    dip: float | None = None
-    ztor: float | None = None
-    width: float | None = None
-    encoding: str | None = None
 
 
 @dataclass(frozen=True)
@@ -78,17 +103,12 @@ class PartialRupture:
             if record.magnitude is None or record.rake is None:
                 missing = [name for name in ("magnitude", "rake") if getattr(record, name) is None]
                 raise InputError(
-                    f"the file has no usable {' or '.join(missing)}; give {' and '.join(f'--{n}' for n in missing)} "
-                    f"({', '.join(f'{n}=' for n in missing)} in Python){self._why_no_rake()}"
+                    f"{lacks('usable ' + ' or '.join(missing), record.unused)}; "
+                    f"give {' and '.join(f'--{n}' for n in missing)} "
+                    f"({', '.join(f'{n}=' for n in missing)} in Python){self._why_no_rake()}{left_out(record.unused)}"
                 )
-            rupture = Rupture(self.surface, record.magnitude, record.rake, record.hypocenter, record.name)
-        usual_length = 10 ** (0.59 * rupture.magnitude - 2.44)  # Wells and Coppersmith (1994)
-        if not rupture.geographic and rupture.length < usual_length / 20:
-            notice(
-                f"the rupture is only {rupture.length:.2g} km long, at M {rupture.magnitude:g}. If its coordinates "
-                "are degrees and not km, name them lon and lat"
-            )
-        return rupture
+            earthquake = record.magnitude, record.rake, record.hypocenter, record.name, record.subduction
+            return doubted(Rupture(self.surface, *earthquake))
 
     def _why_no_rake(self) -> str:
         if self.record.rake is None and self.record.mechanism:
@@ -102,17 +122,20 @@ class PartialRupture:
 
 def read_partial_rupture(path: Path, overrides: Overrides) -> PartialRupture:
     with blame(path):
-        record = detection.read_record(path, overrides.sections, overrides.encoding)
+        numbers: dict[str, Any] = {
+            name: checks.number(name, value, -np.inf, np.inf)
+            for name in ("magnitude", "rake", *TRACE_DEFAULTS)
+            if (value := getattr(overrides, name)) is not None
+        }
+        record = detection.read_record(path, replace(overrides, **numbers))
         _refuse_idle_options(record, overrides)
-        for name in ("magnitude", "rake", "dip", "ztor", "width"):
-            if (value := getattr(overrides, name)) is not None:
-                setattr(record, name, checks.number(name, value, -np.inf, np.inf))
+        record = replace(record, **numbers)
         if overrides.hypocenter is not None:
             record.hypocenter = as_hypocenter(overrides.hypocenter)
         _add_event(record, path, overrides.event)
         if not record.axis_order_known:
             _settle_axis_order(record, overrides.axis_order)
-        surface = _surface(record)
+        surface = surface_from(record)
         _settle_rake(record)
         record.name = record.name or " + ".join(filter(None, (section.name for section in record.sections)))
         return PartialRupture(path, record, surface)
@@ -120,9 +143,9 @@ def read_partial_rupture(path: Path, overrides: Overrides) -> PartialRupture:
 
 def _refuse_idle_options(record: RuptureRecord, overrides: Overrides) -> None:
     applies = {
-        "sections": record.format == detection.SECTIONS_FORMAT,
+        "sections": record.takes_sections,
         "axis_order": not record.axis_order_known,
-    } | dict.fromkeys(TRACE_DEFAULTS, bool(record.traces))
+    } | dict.fromkeys(TRACE_DEFAULTS, bool(record.traces) or record.takes_shape)
     for name, usable in applies.items():
         if not usable and getattr(overrides, name) is not None:
             option = name.replace("_", "-").removesuffix("s")
@@ -183,22 +206,18 @@ def _settle_rake(record: RuptureRecord) -> None:
         notice(f"took the rake of {given:g} as {record.rake:g}")
 
 
-def _surface(record: RuptureRecord) -> Surface:
+def surface_from(record: RuptureRecord) -> Surface:
+    """A record's surface, with defaults and a notice for a trace that lacks its dip, depth or width."""
     lines = [*record.traces, *(top for top, _ in record.edges), *(section.trace for section in record.sections)]
-    check_size(len(lines), sum(map(len, lines)))
+    check_size(1 if record.edges else len(lines), sum(map(len, lines)))
     if record.geographic and any((line[:, 0] > 180).any() for line in lines):
         notice("took longitudes above 180 as degrees east, from 0 to 360")
     if record.sections:
         return surface_of(record.sections)
     if record.edges:
         return Surface.between(record.edges, record.geographic)
-
-    if record.dip is None and record.rake is not None and not is_strike_slip(wrapped(record.rake)):
-        raise InputError("the file has no dip, and a dip-slip rupture needs one; give --dip (dip= in Python)")
-    given = {name: getattr(record, name) for name in TRACE_DEFAULTS if getattr(record, name) is not None}
-    if assumed := [f"--{name} {value:g}" for name, value in TRACE_DEFAULTS.items() if name not in given]:
-        notice(f"the file does not give them, so assumed {' '.join(assumed)}")
-    return _dipping_as_told(record, TRACE_DEFAULTS | given)
+    shape = {name: getattr(record, name) for name in TRACE_DEFAULTS}
+    return _dipping_as_told(record, completed_shape(shape, record.rake, record.unused))
 
 
 def _dipping_as_told(record: RuptureRecord, shape: dict[str, float]) -> Surface:

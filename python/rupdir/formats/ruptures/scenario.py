@@ -2,6 +2,7 @@
 
 import tomllib
 from difflib import get_close_matches
+from typing import Any
 
 from rupdir import checks
 from rupdir.errors import InputError
@@ -22,11 +23,20 @@ def read_scenario(text: str) -> RuptureRecord:
         raise InputError(f"not valid TOML: {error}") from None
     if (version := document.get("format_version", 1)) != FORMAT_VERSION:
         raise InputError(f"format_version is {version!r}; this rupdir reads version {FORMAT_VERSION}")
-    for key in document:
-        if key not in KEYS:
-            close = get_close_matches(key.lower(), KEYS, n=1)
-            hint = f"did you mean {close[0]!r}?" if close else f"the keys are {', '.join(KEYS)}"
-            raise InputError(f"a scenario has no key {key!r}; {hint}")
+    check_keys(document, KEYS, "a scenario")
+    return record_from_table(document)
+
+
+def check_keys(table: dict[str, Any], keys: tuple[str, ...], what: str) -> None:
+    for key in table:
+        if key not in keys:
+            close = get_close_matches(key.lower(), keys, n=1)
+            hint = f"did you mean {close[0]!r}?" if close else f"the keys are {', '.join(keys)}"
+            raise InputError(f"{what} has no key {key!r}; {hint}")
+
+
+def record_from_table(document: dict[str, Any]) -> RuptureRecord:
+    """A record from a parsed table with a scenario's keys. Any others are passed over."""
     if "coordinates" not in document:
         raise InputError('say what the coordinates are, with coordinates = "km" or coordinates = "lonlat"')
     if ("trace" in document) == ("strands" in document):

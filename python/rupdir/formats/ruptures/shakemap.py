@@ -10,7 +10,8 @@ import numpy as np
 from rupdir import checks
 from rupdir.checks import Floats
 from rupdir.errors import InputError, blame, notice
-from rupdir.formats.documents import Members, to_list, to_mapping, to_number, to_points
+from rupdir.formats.documents import Members, to_mapping, to_number
+from rupdir.formats.ruptures import geojson
 from rupdir.formats.ruptures.records import RuptureRecord, flat_offset, pair_edges
 from rupdir.geometry.sections import Edges
 
@@ -18,14 +19,9 @@ MECHANISM_RAKES = {"SS": 0.0, "RS": 90.0, "NM": -90.0}
 
 
 def read_json(document: dict[str, Any], geometries: list[dict[str, Any]]) -> RuptureRecord:
-    rings = []
-    for geometry in geometries:
-        polygons = to_list(geometry.get("coordinates"), "the geometry's coordinates")
-        for polygon in polygons if geometry["type"] == "MultiPolygon" else [polygons]:
-            rings += to_list(polygon, "a polygon")
-    record = RuptureRecord("ShakeMap rupture.json", takes_event_file=True)
-    record.edges = _strands([to_points(ring, f"ring {k}", (3,)) for k, ring in enumerate(rings, 1)])
-    _add_origin(record, Members(to_mapping(document.get("metadata") or {}, "metadata")))
+    rings = [ring for geometry in geometries for ring in geojson.rings(geometry)]
+    record = RuptureRecord("ShakeMap rupture.json", ring_edges(rings), takes_event_file=True)
+    add_origin(record, Members(to_mapping(document.get("metadata") or {}, "metadata")))
     return record
 
 
@@ -46,7 +42,7 @@ def read_fault_text(text: str) -> RuptureRecord:
             if len(cells) != 3:
                 raise InputError(f"line {number} has {len(cells)} values; it must have two coordinates and a depth")
             rings[-1].append([to_number(cell, f"line {number}, column {k}") for k, cell in enumerate(cells, 1)])
-    edges = _strands([np.array(ring) for ring in rings if ring])
+    edges = ring_edges([np.array(ring) for ring in rings if ring])
     return RuptureRecord("ShakeMap fault text", edges, axis_order_known=False, takes_event_file=True)
 
 
@@ -66,12 +62,12 @@ def read_event(root: Element) -> RuptureRecord:
     if earthquake is None:
         raise InputError("this is not a ShakeMap event file: it has no <earthquake> element")
     record = RuptureRecord("ShakeMap event.xml")
-    _add_origin(record, Members(earthquake.attrib))
+    add_origin(record, Members(earthquake.attrib))
     return record
 
 
-def _add_origin(record: RuptureRecord, origin: Members) -> None:
-    record.name = origin.text("title", "locstring")
+def add_origin(record: RuptureRecord, origin: Members) -> None:
+    record.name = origin.text("title", "locstring", "location")
     record.magnitude = origin.optional("mag", "magnitude")
     lon, lat, depth = origin.optional("lon", "longitude"), origin.optional("lat", "latitude"), origin.optional("depth")
     if lon is not None and lat is not None and depth is not None:
@@ -83,8 +79,8 @@ def _add_origin(record: RuptureRecord, origin: Members) -> None:
         record.rake = None
 
 
-def _strands(rings: list[Floats]) -> list[Edges]:
-    checks.integer("the number of rings", len(rings), 1, checks.MAX_STRANDS)
+def ring_edges(rings: list[Floats]) -> list[Edges]:
+    checks.integer("the number of rings", len(rings), 1, checks.MAX_VERTICES // 2)
     edges = []
     for k, ring in enumerate(rings, 1):
         with blame(f"ring {k}"):

@@ -1,5 +1,6 @@
 """A trace as a table of points."""
 
+import re
 from itertools import groupby
 from pathlib import Path
 from typing import BinaryIO
@@ -11,6 +12,7 @@ from rupdir.formats.ruptures.records import RuptureRecord
 from rupdir.formats.sites import COORDINATES, PAIRS, coordinates
 from rupdir.tables.cells import Table
 from rupdir.tables.reading import Layout, read_chunks
+from rupdir.tables.text import plain_name
 
 TRACE = Layout(COORDINATES | {"strand": ["strand_id", "strand_number"]}, PAIRS)
 
@@ -18,6 +20,7 @@ TRACE = Layout(COORDINATES | {"strand": ["strand_id", "strand_number"]}, PAIRS)
 def read_trace(stream: BinaryIO, path: Path, encoding: str | None) -> RuptureRecord:
     """A row for each vertex of the upper edge, and a `strand` column if there are several."""
     table = Table.joined(read_chunks(stream, path, TRACE, encoding))
+    _refuse_other_tables(table)
     east, north, geographic = coordinates(table)
     labels = table.cells("strand") if "strand" in table.known else ["1"] * len(table)
     if "" in labels:
@@ -33,3 +36,23 @@ def read_trace(stream: BinaryIO, path: Path, encoding: str | None) -> RuptureRec
         raise InputError(f"{path}: the rows of each strand must be together")
     traces = np.split(np.column_stack([east, north]), np.cumsum([count for _, count in runs[:-1]], dtype=int))
     return RuptureRecord("table of trace points", traces=traces, geographic=geographic)
+
+
+def _refuse_other_tables(table: Table) -> None:
+    """Many tables have coordinates. Joining their rows with a line would make a rupture that never was."""
+    columns = {plain_name(name): cells for name, cells in zip(table.names, table.columns, strict=True)}
+
+    def has(pattern: str, varying: bool = False) -> bool:
+        return any(re.fullmatch(pattern, name) and len(set(cells)) > varying for name, cells in columns.items())
+
+    if has("mesh|multiplicity") and has("mag"):
+        kind = "OpenQuake's table of ruptures, with a hypocenter in each row. Give one rupture in NRML"
+    elif has("slip(c?m)?") and has("(dep|depth|z)(k?m)?"):
+        kind = "a table of subfaults. Give the model's .fsp or FFM.geojson"
+    elif has("vs30.*|station.*|pg[av].*|(custom)?site(id|name)"):
+        kind = "a table of sites. Give the rupture first, and then the sites"
+    elif has("mag|magnitude|mw|ml", varying=True):
+        kind = "a catalog, with an earthquake in each row. A trace has a row for each point of one rupture's upper edge"
+    else:
+        return
+    raise InputError(f"{table.path}: this is not a trace; it looks like {kind}")
