@@ -220,6 +220,7 @@ def test_a_trace_table_with_strands_in_km(tmp_path):
         ("rupture.json", '"mag": 7.0', '"mag": NaN', "not a finite number"),
         ("rupture.json", "]]}}]}", "", r"line \d, column \d+: not valid JSON"),
         ("rupture.json", '"features"', '"crs": {"name": "EPSG:32635"}, "features"', "EPSG:4326"),
+        ("rupture.json", '{"type": "FeatureC', '// a note\n{"type": "FeatureC', "no comment"),
         ("bend_fault.txt", "30.1 40.4 15", "30.1 4O.4 15", "line 5, column 2 is '4O.4'"),
         ("scenario_v1.toml", "magnitude", "magnitdue", "did you mean 'magnitude'"),
         ("scenario_v1.toml", "format_version = 1", "format_version = 2", "reads version 1"),

@@ -83,7 +83,7 @@ def test_fsp_above_sea_level():
 
 def test_fsp_rows_that_dip_the_other_way(write):
     text = (CASES / "abovesea_a.fsp").read_text().replace("Nsbfs = 2", "Nsbfs = 4")
-    with pytest.warns(Notice, match=r"states dip 30 and width 28, but .* -12.1 km to their right"):
+    with pytest.warns(Notice, match="states dip 30 and width 28, but its subfaults are up to"):
         read_rupture(write(text + "30.1128 59.8743 0 0 6.75 1\n30.3383 59.8743 0 0 6.75 1\n"))
 
 
@@ -133,6 +133,13 @@ def test_gems_triples_and_its_trace_at_the_ground(write):
 def test_a_slip_type_stands_in_for_a_rake(write, words, rake):
     with pytest.warns(Notice, match="from the slip type"):
         assert read_rupture(write(collection(({"slip_type": words, "average_dip": "(60,,)"}, LINE))), 7).rake == rake
+
+
+def test_an_option_replaces_a_property_that_cannot_be_read(write):
+    path = write(collection(({"average_dip": "50,70,40)", "average_rake": "(90,)"}, LINE)))
+    with pytest.raises(InputError, match="dip is '50,70,40"):
+        read_rupture(path, 7)
+    assert read_rupture(path, 7, dip=50).rake == 90
 
 
 @pytest.mark.parametrize("known", [{}, {"LowDepth": 15}])

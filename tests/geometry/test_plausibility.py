@@ -64,3 +64,10 @@ def test_below_the_crust(model):
 def test_the_thresholds_take_arrays():
     assert applicability.below_crust([0, 20, 21, 10], [15, 30, 25, 70]).tolist() == [False, False, True, True]
     assert applicability.far_from_origin([0, 12, 12, 19], [5, 6, 30, 90]).tolist() == [False, True, False, False]
+
+
+def test_rows_that_do_not_meet():
+    """The upper row dips away from the lower, as with a dip direction that is 180 degrees off."""
+    rows = [[[(x, y, z) for y in (0, 40)] for x, z in row] for row in ([(0, 0), (-9, 9)], [(9, 9), (0, 18)])]
+    with pytest.warns(Notice, match="40 km of the strands lie below others without meeting them"):
+        Rupture.from_strands(rows, magnitude=7, rake=90)

@@ -136,6 +136,10 @@ class Members:
                 return self._members[key][1]
         return None
 
+    def drop(self, *names: str) -> None:
+        for key in map(_key, names):
+            self._members.pop(key, None)
+
     def unused(self) -> list[str]:
         """The names, as written, of the members that have a value and were never got."""
         return [name for key, (name, value) in self._members.items() if key not in self._used and value != ""]

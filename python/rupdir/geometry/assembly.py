@@ -98,6 +98,7 @@ def _ribbons_below(stack: Stack, panels: range, seam: float) -> list[_Ribbon]:
     return [
         _Ribbon(_spliced([sides[:, [0, -1]] for sides in stretch], seam), (stretch[0][0], stretch[-1][1]), numbers)
         for stretch, numbers in zip(stretches, members, strict=True)
+        if np.hypot(*(stretch[-1][1, 0] - stretch[0][0, 0])[:2]) > EXACT  # a step between sections is no trace
     ]
 
 

@@ -24,6 +24,11 @@ def report_doubts(surface: Surface, magnitude: float | None, rake: float | None)
         notice(f"the rake is {rake:.4g} degrees. Is it in radians?")
     if (gap := widest_gap(surface.strands)) > WIDEST_GAP:
         notice(f"the strands fall into groups {gap:,.0f} km apart, which is too far for one earthquake")
+    if (beneath := _length_beneath_others(surface)) > 0.1 * surface.length:
+        notice(
+            f"{beneath:,.0f} km of the strands lie below others without meeting them, and so count as more length. "
+            "If they are rows of one surface, are their dips and dip directions right?"
+        )
 
 
 def _report_size(surface: Surface, magnitude: float) -> None:
@@ -47,6 +52,18 @@ def _report_size(surface: Surface, magnitude: float) -> None:
 
 def _rounded(value: float) -> str:
     return f"{value:,.0f}" if value >= 10 else f"{value:.2g}"
+
+
+def _length_beneath_others(surface: Surface) -> float:
+    """The length of the strands that start about as deep as another ends, or deeper, at the same place along strike."""
+    if len(surface.strands) == 1:
+        return 0.0
+    along = [strand.trace @ surface.trace.strike for strand in surface.strands]
+    start, end = np.array([(u.min(), u.max()) for u in along]).T
+    top, bottom = np.array([(s.top[:, 2].min(), s.bottom[:, 2].max()) for s in surface.strands]).T
+    middle = (start + end)[:, None] / 2
+    beneath = ((top[:, None] > top + 0.7 * (bottom - top)) & (start < middle) & (middle < end)).any(axis=1)
+    return float(np.array([np.hypot(*np.diff(s.trace, axis=0).T).sum() for s in surface.strands]) @ beneath)
 
 
 def widest_gap(strands: Sequence[Strand]) -> float:

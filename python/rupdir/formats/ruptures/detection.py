@@ -28,6 +28,8 @@ def read_record(path: Path, overrides: Overrides) -> RuptureRecord:
             return trace_table.read_trace(stream, path, encoding)
         content = text.decode(stream, path, encoding)
         start = content[:100_000].lstrip()
+        if re.match(r"(?:(?://|#|```)[^\n]*+\s++){1,20}\{", start):
+            raise InputError("JSON allows no comment or other text before its first {; delete the lines above it")
         if start.startswith("{"):
             return _from_json(parse_json(content), overrides)
         if start.startswith("<"):

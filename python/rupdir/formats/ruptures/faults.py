@@ -32,6 +32,11 @@ MEASURES = {"length": ("length_km",), "area": ("area_km2",), "width": names.WIDT
 def read_faults(features: list[Feature], overrides: Overrides) -> RuptureRecord:
     if overrides.sections is not None or _is_database(features):
         features = choosing.choose(features, overrides.sections)
+    # What an option replaces need not even be readable.
+    for name, key in (SHAPE | {"magnitude": names.MAGNITUDE, "rake": names.RAKE}).items():
+        if name != "ztor" and getattr(overrides, name) is not None:
+            for feature in features:
+                feature["properties"].drop(*key)
     record = RuptureRecord(
         "GeoJSON line",
         magnitude=_agreed(features, names.MAGNITUDE),

@@ -10,7 +10,6 @@ from rupdir import checks
 from rupdir.checks import Floats
 from rupdir.errors import InputError, blame, notice
 from rupdir.formats.documents import Members, to_number
-from rupdir.formats.ruptures import stated
 from rupdir.formats.ruptures.records import RuptureRecord
 from rupdir.geometry.geodesy import bearing, check_lonlat, displace
 from rupdir.geometry.rupture import Point
@@ -127,7 +126,7 @@ def _edges(name: str, segment: _Segment, centered: bool, hypocenter: Point) -> E
     run, drop = plane.down_dip(plane.width)
     bottom = displace(ends[:, 0], ends[:, 1], heading + 90, run)
     edges = np.column_stack([ends, [depth] * 2]), np.column_stack([*bottom, [depth + drop] * 2])
-    _check_lowest_row(name, places, rows[:, 4], in_top, plane)
+    _check_plane(name, places, rows[:, 4], in_top, plane)
     return edges
 
 
@@ -183,16 +182,17 @@ def _ends(row: Floats, plane: _Plane) -> tuple[Floats, Floats]:
     return np.column_stack(displace(ends[:, 0], ends[:, 1], heading, [-half_cell, half_cell])), heading
 
 
-def _check_lowest_row(name: str, places: Floats, depths: Floats, in_top: checks.Mask, plane: _Plane) -> None:
+def _check_plane(name: str, places: Floats, depths: Floats, in_top: checks.Mask, plane: _Plane) -> None:
     """The dip and width come from the header, so see that the subfaults go where those say."""
     if in_top.all():
         return
-    middle = places[in_top][in_top.sum() // 2]
-    across = _offsets(places, middle, plane).imag
-    run, drop = across[depths >= depths.max() - 1e-3].mean() - across[in_top].mean(), np.ptp(depths)
-    expected = [plane.down_dip(plane.width * span) for span in (1 - in_top.mean(), 1)]
-    if np.hypot(*np.subtract(expected, (run, drop)).T).min() > max(stated.SIZE_TOLERANCE * plane.width, 1):
+    across = _offsets(places, places[in_top][in_top.sum() // 2], plane).imag
+    section = across - across[in_top].mean() + 1j * (depths - depths.min())
+    turned = section * np.exp(-1j * np.radians(plane.dip))  # down the dip, and off the plane
+    reach = turned.real.max()
+    off = max(np.abs(turned.imag).max(), reach - plane.width, plane.width * (1 - in_top.mean()) - reach)
+    if off > max(0.05 * plane.width, 1.5):
         notice(
-            f"{name} states dip {plane.dip:g} and width {plane.width:g}, but its lowest subfaults are {drop:,.1f} km "
-            f"below its highest and {run:.1f} km to their right; went by the header"
+            f"{name} states dip {plane.dip:g} and width {plane.width:g}, but its subfaults are up to {off:,.1f} km "
+            "from where those put them; went by the header"
         )

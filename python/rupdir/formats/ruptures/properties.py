@@ -45,8 +45,8 @@ UPWARD = {"reverse": 90.0, "thrust": 90.0, "normal": -90.0}
 def number(properties: Members, names: tuple[str, ...]) -> float | None:
     """A number, or None if absent or unknown. Of GEM's "(preferred,min,max)", the preferred or else the middle."""
     value = properties.get(*names)
-    if isinstance(value, str) and (triple := re.fullmatch(r"\s*\(([^,]*),([^,]*),([^,]*)\)\s*", value)):
-        preferred, low, high = (part.strip() for part in triple.groups())
+    if isinstance(value, str) and (triple := re.fullmatch(r"\s*\(([^,]*)(?:,([^,]*),([^,]*)|,?)\)\s*", value)):
+        preferred, low, high = (part.strip() for part in triple.groups(""))
         if not preferred and low and high:
             return (to_number(low, names[0]) + to_number(high, names[0])) / 2
         value = preferred
