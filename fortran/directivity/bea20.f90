@@ -13,7 +13,7 @@ module rupdir_bea20
   use rupdir_vector_math, only: dot, log_in_place
   implicit none
   private
-  public :: bea20_model, set_bea20, bea20_parts
+  public :: bea20_model, set_bea20, bea20_parts, style_of
 
   integer, parameter, public :: strike_slip = 1, dip_slip = 2  !< SOF; oblique ruptures count as dip slip
 
@@ -41,6 +41,12 @@ module rupdir_bea20
   end type bea20_model
 
 contains
+
+  elemental integer function style_of(rake)
+    real(dp), intent(in) :: rake
+
+    style_of = merge(strike_slip, dip_slip, abs(rake) <= 30 .or. abs(rake) >= 150)
+  end function style_of
 
   !> Set up a rupture from u_min to u_max. For each hypocenter, (origin_u, origin_t) is where the line up dip
   !> of it meets the ground, and d_hyp is its distance down dip from the upper edge.

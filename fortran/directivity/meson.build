@@ -7,5 +7,6 @@ kernel_sources += files(
   'bea24.f90',
   'bea20.f90',
   'sc08.f90',
+  'any_model.f90',
 )
 binding_sources += files('../bindings/models.f90')

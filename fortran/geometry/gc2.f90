@@ -7,7 +7,7 @@ module rupdir_gc2
   use rupdir_vector_math, only: all_within, dot, upper_half_plane_angle
   implicit none
   private
-  public :: gc2_prepare, nominal_strike, gc2_coordinates, gc2_sums
+  public :: gc2_prepare, nominal_strike, tabulate_strand, gc2_coordinates, gc2_sums
 
   !> Rows of the segment table: the start, the unit direction, the length, and U at the start.
   integer, parameter :: start_x = 1, start_y = 2, along_x = 3, along_y = 4, length = 5
@@ -31,8 +31,8 @@ contains
     logical, intent(out) :: discordant(:)
     real(dp), intent(out) :: ends(2, 2)  !< the origin, and the end farthest from it
     real(dp), intent(out) :: strike(2)  !< unit vector b
-    real(dp) :: step(2), u, step_length
-    integer :: j, i, head, tail, direction
+    real(dp) :: u
+    integer :: j, head, tail, direction
 
     call nominal_strike(vertices, first, discordant, ends, strike)
     segments = 0
@@ -42,19 +42,30 @@ contains
       head = merge(first(j + 1) - 1, first(j), discordant(j))
       tail = merge(first(j), first(j + 1) - 1, discordant(j))
       u = dot_product(vertices(:, head) - ends(:, 1), strike)  ! G2
-      do i = head, tail - direction, direction
-        step = vertices(:, i + direction) - vertices(:, i)
-        step_length = sqrt(step(1)**2 + step(2)**2)
-        if (step_length <= no_length) cycle
-        n_segments = n_segments + 1
-        segments(start_x:start_y, n_segments) = vertices(:, i)
-        segments(along_x:along_y, n_segments) = step / step_length
-        segments(length, n_segments) = step_length
-        segments(start_u, n_segments) = u
-        u = u + step_length
-      end do
+      call tabulate_strand(vertices(:, head:tail:direction), u, segments, n_segments)
     end do
   end subroutine gc2_prepare
+
+  !> Add a strand's segments to the table. u is U at its start, and then at its end.
+  pure subroutine tabulate_strand(vertices, u, segments, n_segments)
+    real(dp), intent(in) :: vertices(:, :)
+    real(dp), intent(inout) :: u, segments(:, :)
+    integer, intent(inout) :: n_segments
+    real(dp) :: step(2), step_length
+    integer :: i
+
+    do i = 1, size(vertices, 2) - 1
+      step = vertices(1:2, i + 1) - vertices(1:2, i)
+      step_length = sqrt(step(1)**2 + step(2)**2)
+      if (step_length <= no_length) cycle
+      n_segments = n_segments + 1
+      segments(start_x:start_y, n_segments) = vertices(1:2, i)
+      segments(along_x:along_y, n_segments) = step / step_length
+      segments(length, n_segments) = step_length
+      segments(start_u, n_segments) = u
+      u = u + step_length
+    end do
+  end subroutine tabulate_strand
 
   !> G1. Where the strands' directions cancel (E = 0) the strike points east, or north if a has no east part.
   pure subroutine nominal_strike(vertices, first, discordant, ends, strike)

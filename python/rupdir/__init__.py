@@ -23,23 +23,31 @@ __version__ = _native.version
 
 # The readers and what stands on SciPy load on first use, which keeps `import rupdir` quick.
 _LAZY = {
-    "open_forecast": "rupdir.hazard.forecast",
-    "rate_weighted_mean": "rupdir.hazard.forecast",
-    "read_forecast": "rupdir.hazard.forecast",
-    "run_forecast": "rupdir.hazard.forecast",
-    "read_rupture": "rupdir.formats.ruptures.reading",
-    "read_sites": "rupdir.formats.sites",
-    "Spectrum": "rupdir.scenario.spectra",
-    "apply_directivity": "rupdir.scenario.spectra",
-    "spectrum": "rupdir.scenario.spectra",
-    "Neutrality": "rupdir.scenario.neutrality",
-    "neutrality": "rupdir.scenario.neutrality",
+    "rupdir.formats.ruptures.reading": ["read_rupture"],
+    "rupdir.formats.sites": ["read_sites"],
+    "rupdir.gmms": ["GmmInput", "GroundMotion", "ground_motion"],
+    "rupdir.hazard.curves": ["HazardCurves", "hazard_curves"],
+    "rupdir.hazard.deaggregation": ["Deaggregation"],
+    "rupdir.hazard.forecast": ["open_forecast", "rate_weighted_mean", "run_forecast"],
+    "rupdir.hazard.forecasts": ["read_forecast"],
+    "rupdir.hazard.reading": ["read_source"],
+    "rupdir.hazard.sources": ["Source"],
+    "rupdir.hazard.uniform_hazard": ["UniformHazard"],
+    "rupdir.scenario.neutrality": ["Neutrality", "neutrality"],
+    "rupdir.scenario.spectra": ["Spectrum", "apply_directivity", "spectrum"],
 }
 
 if TYPE_CHECKING:
     from rupdir.formats.ruptures.reading import read_rupture
     from rupdir.formats.sites import read_sites
-    from rupdir.hazard.forecast import open_forecast, rate_weighted_mean, read_forecast, run_forecast
+    from rupdir.gmms import GmmInput, GroundMotion, ground_motion
+    from rupdir.hazard.curves import HazardCurves, hazard_curves
+    from rupdir.hazard.deaggregation import Deaggregation
+    from rupdir.hazard.forecast import open_forecast, rate_weighted_mean, run_forecast
+    from rupdir.hazard.forecasts import read_forecast
+    from rupdir.hazard.reading import read_source
+    from rupdir.hazard.sources import Source
+    from rupdir.hazard.uniform_hazard import UniformHazard
     from rupdir.scenario.neutrality import Neutrality, neutrality
     from rupdir.scenario.spectra import Spectrum, apply_directivity, spectrum
 
@@ -47,15 +55,21 @@ __all__ = [
     "GC2",
     "Bea20",
     "Bea24",
+    "Deaggregation",
     "Directivity",
     "Distances",
+    "GmmInput",
+    "GroundMotion",
+    "HazardCurves",
     "Hypocenters",
     "InputError",
     "Neutrality",
     "Notice",
     "Rupture",
     "Sites",
+    "Source",
     "Spectrum",
+    "UniformHazard",
     "apply_directivity",
     "bea20",
     "bea24",
@@ -64,6 +78,8 @@ __all__ = [
     "example_rupture",
     "gc2",
     "grid_around",
+    "ground_motion",
+    "hazard_curves",
     "model_parts",
     "neutrality",
     "open_forecast",
@@ -72,6 +88,7 @@ __all__ = [
     "read_forecast",
     "read_rupture",
     "read_sites",
+    "read_source",
     "reference",
     "run_forecast",
     "spectrum",
@@ -81,8 +98,9 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     if name in ("haz45", "simulation", "verify"):
         return import_module(f"rupdir.{name}")
-    if name in _LAZY:
-        return getattr(import_module(_LAZY[name]), name)
+    for module, names in _LAZY.items():
+        if name in names:
+            return getattr(import_module(module), name)
     raise AttributeError(f"module 'rupdir' has no attribute {name!r}")
 
 

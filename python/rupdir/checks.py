@@ -3,7 +3,7 @@
 import math
 import operator
 import reprlib
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Mapping
 from typing import Any, TypeVar
 
 import numpy as np
@@ -48,6 +48,16 @@ def choice(name: str, value: T, options: Collection[T]) -> T:
     if isinstance(value, bool) or not (value is None or np.isscalar(value)) or value not in options:
         raise InputError(f"{name} is {reprlib.repr(value)}; it must be one of {', '.join(map(repr, options))}")
     return value
+
+
+def weights(owners: str, given: Mapping[Any, Any], check_key: Callable[[Any], T]) -> dict[T, float]:
+    """The branches of a logic tree, without those of no weight. Weights that are rounded are made to sum to 1."""
+    checked = {check_key(key): number(f"the weight of {key}", weight, 0, 1) for key, weight in given.items()}
+    if len(checked) < len(given):
+        raise InputError(f"one of {owners} is named twice")
+    if abs((total := sum(checked.values())) - 1) > 1.001e-3:
+        raise InputError(f"{owners}' weights sum to {total:g}; they must sum to 1")
+    return {key: weight / total for key, weight in checked.items() if weight}
 
 
 def floats(name: str, value: ArrayLike) -> Floats:

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 import rupdir
-from rupdir.cli import forecast, haz45, info, maps, neutrality, simulate, sites, spectrum, verify
+from rupdir.cli import forecast, haz45, hazard, info, maps, neutrality, simulate, sites, spectrum, verify
 from rupdir.cli.console import reported
 from rupdir.cli.stopping import Commands, as_a_process
 
@@ -23,6 +23,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 app.command("map")(reported(maps.draw_map))
+app.command("hazard")(reported(hazard.curves))
 app.command("sites")(reported(sites.tabulate))
 app.command("info")(reported(info.describe))
 app.command("verify")(reported(verify.verify))

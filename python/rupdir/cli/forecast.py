@@ -8,13 +8,16 @@ import typer
 
 import rupdir
 from rupdir.cli.console import PICTURES, check_output, progress_bar, say
-from rupdir.cli.options import Encoding, Extrapolate, ModelName, Periods, numbers, option
+from rupdir.cli.options import Extrapolate, ModelName, Periods, Scheduler, Workers, numbers, option, takes_options
+from rupdir.cli.site_options import SiteOptions
 from rupdir.errors import InputError
 from rupdir.geometry.hypocenters import DISTRIBUTIONS
 
 
+@takes_options
 def adjust_all(
-    solution: Annotated[Path, typer.Argument(metavar="SOLUTION.zip", help="An OpenSHA solution or rupture set.")],
+    site_options: SiteOptions,
+    solution: Annotated[Path, typer.Argument(metavar="SOLUTION", help="A forecast: a zip, or a folder.")],
     period: Periods,
     out: Annotated[Path, option("The store to write, or to resume.", "STORE.zarr")],
     sites: Annotated[Path | None, option("A table with columns lon and lat; by default a grid.", "FILE")] = None,
@@ -25,25 +28,27 @@ def adjust_all(
     picture: Annotated[
         Path | None, option("Draw the rate-weighted mean to a .png, .pdf or .svg.", "FILE", "--map", "--plot")
     ] = None,
-    workers: Annotated[int | None, option("Local worker processes; by default one for each core.", "N")] = None,
-    scheduler: Annotated[str | None, option("Use this Dask cluster in their place.", "ADDRESS")] = None,
-    encoding: Encoding = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Directivity, averaged over hypocenters, for every rupture of a forecast. The same command resumes it."""
-    from rupdir.hazard.forecast import rate_weighted_mean, read_forecast, run_forecast
-    from rupdir.hazard.forecast.blocks import NO_MODEL
-    from rupdir.hazard.forecast.store import require_extra
+    from rupdir.hazard.forecast import rate_weighted_mean, run_forecast
+    from rupdir.hazard.forecast.store import EXTRA
+    from rupdir.hazard.parallel import require_extra
+    from rupdir.hazard.terms import NO_MODEL
 
-    require_extra()
+    require_extra(*EXTRA)
     check_output("--out", out, None, solution, sites)
     check_output("--map", picture, PICTURES)
     if sites and spacing is not None:
         raise InputError("--spacing is for the grid, and does not go with --sites")
+    if not sites:
+        site_options.refuse_without_file()
     periods = numbers("--period", period)
-    forecast = read_forecast(solution)
+    forecast = rupdir.read_forecast(solution)
     if picture and forecast.solution.rates is None:
         raise InputError(f"--map weights by rate, but {solution} is a rupture set, with no rates")
-    places = rupdir.read_sites(sites, encoding=encoding) if sites else forecast.grid(spacing)
+    places = site_options.read(sites) if sites else forecast.grid(spacing)
 
     say(f"{len(forecast):,} ruptures, {places.size:,} sites, {hypocenters} hypocenters")
     with progress_bar("Ruptures") as progress:
@@ -52,8 +57,14 @@ def adjust_all(
             workers=workers, scheduler=scheduler, progress=progress,
         )  # fmt: skip
     print(f"{out}: {summary.computed:,} ruptures computed, {len(forecast) - summary.computed:,} there already")
-    for name, count in summary.models.items():
-        print(f"{count:>10,}  {'covered by no model, and stored as NaN' if name == NO_MODEL else name}")
+    for name, count in (
+        *sorted(summary.models.items(), key=lambda item: item[0] == NO_MODEL),
+        *summary.left_out.items(),
+    ):
+        label = "covered by no model, and stored as NaN" if name == NO_MODEL else name
+        label = f"of those: {label}" if name in summary.left_out else label
+        share = f" ({summary.rate_shares[name]:.2%} of the rate)" if summary.rate_shares else ""
+        print(f"{count:>10,}  {label}{share}")
     if picture:
         from rupdir.plots.figures import save
         from rupdir.plots.forecast import forecast_figure

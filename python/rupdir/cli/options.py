@@ -37,6 +37,7 @@ Vs30Measured = Annotated[
 ]
 Region = Annotated[str, option("Of the GMMs: california, global, china, italy, japan, taiwan, turkey.", "NAME")]
 Workers = Annotated[int | None, option("The most cores to use; by default all.", "N")]
+Scheduler = Annotated[str | None, option("Work on this Dask cluster, and not on threads here.", "ADDRESS")]
 ModelName = Annotated[str, option(f"auto, {', '.join(MODELS)}. auto is bea24-1 where it applies, else bea20.", "NAME")]
 Extrapolate = Annotated[bool, option("Accept input outside the model's published range.", None, "--extrapolate")]
 Encoding = Annotated[str | None, option("Code page of the tables, such as cp1254; by default detected.", "NAME")]

@@ -1,7 +1,7 @@
 """Result tables, and where they go."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -31,14 +31,15 @@ class Outputs:
             out, plot = None, out
         self.table, self.plot = out, plot
 
-    def write(self, columns: Columns, draw: Callable[[], "Figure"], digits: int = 10) -> None:
+    def write(self, columns: Columns | None, draw: Callable[[], "Figure"], digits: int = 10) -> None:
         """The picture comes first, since a closed pipe ends the command at the table."""
         if self.plot:
             from rupdir.plots.figures import save
 
             save(draw(), self.plot)
             say(f"wrote {self.plot}")
-        write_csv(self.table, columns, digits)
+        if columns is not None:
+            write_csv(self.table, columns, digits)
         if self.table:
             say(f"wrote {self.table}")
 
@@ -61,6 +62,11 @@ def site_names(sites: rupdir.Sites) -> list[str]:
     return []
 
 
+def site_labels(sites: rupdir.Sites) -> list[str]:
+    """Names, or else coordinates."""
+    return site_names(sites) or [f"{x:g}, {y:g}" for x, y in zip(sites.east.flat, sites.north.flat, strict=True)]
+
+
 def site_rows(sites: rupdir.Sites, result: rupdir.Directivity, fields: Mapping[str, Floats]) -> dict[str, NDArray[Any]]:
     """The site file's columns, then the fields, which have the shape of the sites or of the result."""
     count = result.period.size
@@ -73,10 +79,14 @@ def site_rows(sites: rupdir.Sites, result: rupdir.Directivity, fields: Mapping[s
         "model": np.broadcast_to(np.array(result.model, object), sites.size * count),
         **{name: by_site(values) for name, values in fields.items()},
     }
-    rows = dict(zip(sites.axis_names, (by_site(sites.east), by_site(sites.north)), strict=True))
-    theirs = sites.columns
-    for name, cells in theirs.items():
-        while name.lower() in ours or name in rows:
+    return site_columns(sites, count, ours) | ours
+
+
+def site_columns(sites: rupdir.Sites, repeats: int, taken: Collection[str]) -> dict[str, NDArray[Any]]:
+    """The coordinates and the site file's other columns, under names that are not taken, with each row repeated."""
+    rows = dict(zip(sites.axis_names, (sites.east.repeat(repeats), sites.north.repeat(repeats)), strict=True))
+    for name, cells in sites.columns.items():
+        while name.lower() in taken or name in rows:
             name = f"input_{name}"
-        rows[name] = by_site(np.array(cells, object))
-    return rows | ours
+        rows[name] = np.array(cells, object).repeat(repeats)
+    return rows

@@ -17,7 +17,7 @@ from rupdir.cli.options import (
     takes_options,
     weighted_names,
 )
-from rupdir.cli.outputs import Outputs, adjustment_fields, site_names, site_rows
+from rupdir.cli.outputs import Outputs, adjustment_fields, site_labels, site_rows
 from rupdir.cli.site_options import SiteFile, SiteOptions
 
 LEVELS = ("median", "sigma", "median_directivity", "sigma_directivity", "sa", "sa_directivity")
@@ -67,9 +67,5 @@ def spectra(
     fields |= adjustment_fields(result.directivity) | {name: getattr(result, name) for name in LEVELS}
     outputs.write(
         site_rows(sites, result.directivity, fields),
-        lambda: spectrum_figure(rupture, result, site_names(sites) or _places(sites)),
+        lambda: spectrum_figure(rupture, result, site_labels(sites)),
     )
-
-
-def _places(sites: rupdir.Sites) -> list[str]:
-    return [f"{east:g}, {north:g}" for east, north in zip(sites.east, sites.north, strict=True)]

@@ -15,6 +15,10 @@ LONG_NAMES = {
     "amplification": "directivity factor on the median",
     "phi_reduction": "reduction of the within-event standard deviation",
     "phi_hypocenter": "standard deviation of f_d over hypocenters",
+    "sa": "uniform-hazard spectral acceleration, g",
+    "sa_directivity": "uniform-hazard spectral acceleration with directivity, g",
+    "ratio": "with directivity over without",
+    "unadjusted_share": "share of the hazard that no model adjusted",
 }
 Attributes = Mapping[str, str | float]
 
@@ -31,7 +35,8 @@ def write_geojson(path: Path, lon: Floats, lat: Floats, fields: Mapping[str, Flo
     rows = np.column_stack([array.ravel() for array in (wrapped(lon), lat, *fields.values())])
     with whole_file(path) as scratch, scratch.open("w", encoding="utf-8") as file:
         file.write(json.dumps(head | {"metadata": dict(attributes)})[:-1] + ', "features": [')
-        file.writelines(("," if k else "") + "\n" + feature % tuple(row) for k, row in enumerate(rows))
+        lines = ((feature % tuple(row)).replace(": nan", ": null") for row in rows)
+        file.writelines(("," if k else "") + "\n" + line for k, line in enumerate(lines))
         file.write("\n]}\n")
 
 

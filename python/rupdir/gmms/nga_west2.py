@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from math import inf
+from typing import Any
 
 import numpy as np
 
@@ -58,19 +59,20 @@ GMMS = {
 }
 
 
-def gmm_weights(gmm: str | Mapping[str, float]) -> dict[str, float]:
-    """From a name, "mean" for ASK14, BSSA14 and CB14 alike, or names with weights that sum to 1."""
+def gmm_weights(gmm: str | Mapping[Any, float], *, functions: bool = False) -> dict[Any, float]:
+    """From a name, "mean" for ASK14, BSSA14 and CB14 alike, or names with weights that sum to 1.
+
+    With `functions`, a caller's own GMMs may stand among the names.
+    """
     if isinstance(gmm, str):
         gmm = dict.fromkeys(NGA_WEST2, 1 / 3) if gmm.lower() == "mean" else {gmm: 1.0}
     if not isinstance(gmm, Mapping):
         raise InputError(f"gmm must be a name, or a dict of names and weights; it is {gmm!r}")
-    weights = {
-        checks.choice("gmm", str(name).upper(), GMMS): checks.number(f"the weight of {name}", weight, 0, 1)
-        for name, weight in gmm.items()
-    }
-    if abs((total := sum(weights.values())) - 1) > 1e-3:
-        raise InputError(f"the GMMs' weights sum to {total:g}; they must sum to 1")
-    return {name: weight / total for name, weight in weights.items() if weight}
+    return checks.weights(
+        "the GMMs",
+        gmm,
+        lambda key: key if functions and callable(key) else checks.choice("gmm", str(key).upper(), GMMS),
+    )
 
 
 def mean_motion(

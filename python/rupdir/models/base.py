@@ -46,6 +46,14 @@ class Model(ABC):
     periods = (0.01, 10.0)
     depth_matters: bool  # whether the hypocenter's depth plays a part
     reach: float  # km; no site farther than this in the model's own distance is adjusted
+    kernel: tuple[int, int]  # the model and its variant, for any_model.f90
+    strike_slip_only = False
+    origin_at_ground = False  # it measures from where the rupture's plane meets the ground
+    one_even_strip_only = False
+
+    def reach_of(self, magnitude: Floats, rake: Floats) -> Floats:
+        """`reach` for each of many ruptures. A tighter bound saves work, and changes no result."""
+        return np.full(len(magnitude), self.reach)
 
     def check_magnitude(self, magnitude: float, extrapolate: bool) -> float:
         magnitude = checks.number("magnitude", magnitude, -np.inf, np.inf)

@@ -148,6 +148,11 @@ class Bea20Model(Model):
     magnitudes = (5.0, 8.0)
     depth_matters = True
     reach = 80.0
+    kernel = (2, 0)
+    origin_at_ground = True
+
+    def reach_of(self, magnitude: Floats, rake: Floats) -> Floats:
+        return np.where(np.abs(np.abs(rake) - 90) < 60, 60.0, self.reach)
 
     def evaluate(
         self,

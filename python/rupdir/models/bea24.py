@@ -128,9 +128,11 @@ class Bea24Model(Model):
     magnitudes = (6.0, 8.0)
     depth_matters = False
     reach = 80.0
+    strike_slip_only = True
 
     def __init__(self, variant: int) -> None:
         self.variant = int(variant)
+        self.kernel = (1, self.variant)
         self.name = f"bea24-{self.variant}"
         self.title = f"Bea24 Model {self.variant}"
 

@@ -1,5 +1,6 @@
 """What the figures share: their making and their saving."""
 
+import io
 from pathlib import Path
 
 from matplotlib import rc_context
@@ -41,6 +42,13 @@ def plain_log_ticks(axis: Axis) -> None:
     axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 400 * low else (1,)))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axis.set_minor_formatter(NullFormatter())
+
+
+def png(figure: Figure) -> bytes:
+    """For a web page."""
+    picture = io.BytesIO()
+    figure.savefig(picture, format="png", dpi=130)
+    return picture.getvalue()
 
 
 def save(figure: Figure, path: Path, dpi: int = 150) -> None:

@@ -80,7 +80,7 @@ def map_figure(
     return figure
 
 
-def draw_amplification(axes: Axes, grid: Sites, f_d: Floats, limit: float | None = None) -> None:
+def draw_amplification(axes: Axes, grid: Sites, f_d: Floats, limit: float | None = None, label: str = "") -> None:
     """Draw exp f_D, with a colour bar, on a diverging scale that is centered on 1 and even in f_D.
 
     Parameters
@@ -92,6 +92,8 @@ def draw_amplification(axes: Axes, grid: Sites, f_d: Floats, limit: float | None
         In natural log units, in the shape of the grid.
     limit : float, optional
         The f_D at the ends of the scale; by default the largest in size.
+    label : str, optional
+        Of the colour bar, for a ratio of something other than the median.
 
     Examples
     --------
@@ -109,7 +111,7 @@ def draw_amplification(axes: Axes, grid: Sites, f_d: Floats, limit: float | None
     ticks = np.asarray(MaxNLocator(12, steps=[1, 2, 5, 10]).tick_values(np.exp(-limit), np.exp(limit)))
     ticks = ticks[(ticks >= np.exp(-limit)) & (ticks <= np.exp(limit))]
     bar.set_ticks(np.log(ticks).tolist(), labels=[f"{tick:g}" for tick in ticks])
-    bar.set_label("Amplification of the median, exp $f_D$")
+    bar.set_label(label or "Amplification of the median, exp $f_D$")
 
 
 def draw_rupture(axes: Axes, rupture: Rupture, grid: Sites, hypocenter: Floats | None) -> None:

@@ -3,8 +3,7 @@
 Running one, and reading its store, need the extra: pip install "rupdir[forecast]".
 """
 
-from rupdir.hazard.forecast.forecasts import Forecast, read_forecast
 from rupdir.hazard.forecast.running import Summary, run_forecast
 from rupdir.hazard.forecast.store import open_forecast, rate_weighted_mean
 
-__all__ = ["Forecast", "Summary", "open_forecast", "rate_weighted_mean", "read_forecast", "run_forecast"]
+__all__ = ["Summary", "open_forecast", "rate_weighted_mean", "run_forecast"]

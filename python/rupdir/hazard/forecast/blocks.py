@@ -1,34 +1,18 @@
 """What a worker does: the adjustments for one block of ruptures."""
 
-import warnings
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
-from rupdir import models
-from rupdir._native import version
-from rupdir.checks import Floats, Integers
-from rupdir.errors import InputError, Notice, blame
-from rupdir.geometry.fault_system import FaultSystem
-from rupdir.geometry.geodesy import EARTH_RADIUS, unit_vectors
-from rupdir.geometry.hypocenters import place_hypocenters
-from rupdir.geometry.rupture import Rupture
-from rupdir.geometry.strands import cotangent
-from rupdir.geometry.surface import Surface
-from rupdir.models.base import Model
+from rupdir.checks import Floats
+from rupdir.geometry.sites import Sites
+from rupdir.hazard.forecasts import Forecast
+from rupdir.hazard.terms import NO_MODEL
+from rupdir.models.mixtures import Cause, Mixtures
 
-NO_MODEL = "none"
-PROBES = np.linspace(0, 2 * np.pi, 256, endpoint=False)
-
-
-@dataclass(frozen=True)
-class Block:
-    first: int  # the index of its first rupture
-    subsections: list[list[int]]
-    magnitudes: list[float]
-    rakes: list[float]
+PAIRS_AT_ONCE = 2**19  # of a rupture and a site
+PUBLISHED_RANGE = (Cause.TOO_LARGE, Cause.TOO_SMALL, Cause.MECHANISM)  # what `extrapolate` goes beyond
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +21,7 @@ class BlockResult:
 
     first: int
     models: list[str]
+    reasons: list[str]
     rows: NDArray[np.int32]  # from `first`
     sites: NDArray[np.int32]
     values: NDArray[np.float32]  # (f_d, phi_reduction or phi_hypocenter; pair; period)
@@ -44,76 +29,41 @@ class BlockResult:
 
 @dataclass(frozen=True, eq=False)
 class Job:
-    """What all blocks share. It is sent to each worker once."""
+    """What all blocks share."""
 
-    faults: FaultSystem
+    forecast: Forecast
     lon: Floats
     lat: Floats
     periods: Floats
     model: str
     hypocenters: str
     extrapolate: bool
-    rupdir_version: str = version
 
-    @cached_property
-    def _site_vectors(self) -> Floats:
-        return np.ascontiguousarray(unit_vectors(self.lon, self.lat).T)
-
-    def run(self, block: Block) -> BlockResult:
-        if self.rupdir_version != version:
-            raise InputError(f"a worker has rupdir {version}, but this is {self.rupdir_version}; install the same")
-        names, rows, sites = [], [np.empty(0, np.int32)], [np.empty(0, np.int32)]
+    def run(self, span: tuple[int, int]) -> BlockResult:
+        earthquakes = self.forecast.earthquakes(*span)
+        takes, causes = earthquakes.assign(self.model, PUBLISHED_RANGE if self.extrapolate else ())
+        names = np.full(len(earthquakes), NO_MODEL, object)
+        rows, sites = [np.empty(0, np.int32)], [np.empty(0, np.int32)]
         values = [np.empty((3, 0, len(self.periods)), np.float32)]
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", Notice)
-            for row, item in enumerate(zip(block.subsections, block.magnitudes, block.rakes, strict=True)):
-                with blame(f"rupture {block.first + row}"):
-                    rupture = Rupture(self.faults.surface(item[0]), *item[1:])
-                    model = self._model_for(rupture)
-                    names.append(model.name if model else NO_MODEL)
-                    if model:
-                        near, adjustments = self._adjust(rupture, model)
-                        rows.append(np.full(len(near), row, np.int32))
-                        sites.append(near.astype(np.int32))
-                        values.append(adjustments)
-        return BlockResult(block.first, names, np.concatenate(rows), np.concatenate(sites), np.concatenate(values, 1))
-
-    def _model_for(self, rupture: Rupture) -> Model | None:
-        model = models.choose(self.model, rupture)
-        try:
-            model.check_rupture(rupture, self.extrapolate)
-        except InputError:
-            return None
-        return model
-
-    def _adjust(self, rupture: Rupture, model: Model) -> tuple[Integers, NDArray[np.float32]]:
-        projection = rupture.surface.projection
-        assert projection is not None
-        # The sphere is within 1% of the ellipsoid.
-        angle = min(1.01 * footprint_radius(rupture.surface, model.reach) / EARTH_RADIUS, np.pi)
-        cosines = np.einsum("i,ij->j", unit_vectors(projection.lon, projection.lat), self._site_vectors)
-        near = np.flatnonzero(cosines >= np.cos(angle) - 1e-12)
-        if not near.size:
-            return near, np.empty((3, 0, len(self.periods)), np.float32)
-        sites = projection.to_xy(self.lon[near], self.lat[near])
-        placed = place_hypocenters(rupture, self.hypocenters, model.depth_matters)
-        values = np.array(model.evaluate(rupture, placed, sites, self.periods, 1), np.float32)
-        adjusted = values.any(axis=(0, 2))
-        return near[adjusted], values[:, adjusted]
+        step = max(1, PAIRS_AT_ONCE // len(earthquakes))
+        for model, mine in takes.items():
+            names[mine] = model.name
+            for start in range(0, len(self.lon), step):
+                some = Sites(self.lon[start : start + step], self.lat[start : start + step], geographic=True)
+                # Two Gauss points keep the mean and the variance exactly.
+                for one in earthquakes.mixtures(model, mine, some, self.periods, self.hypocenters, 2):
+                    site, row = np.nonzero(one.weights[..., 0] + one.weights[..., 1])
+                    rows.append(one.rows[row].astype(np.int32))
+                    sites.append((start + site).astype(np.int32))
+                    values.append(_moments(one, site, row))
+        reasons = np.array([str(cause) for cause in Cause])[causes].tolist()
+        pairs = np.concatenate(rows), np.concatenate(sites), np.concatenate(values, axis=1)
+        return BlockResult(span[0], names.tolist(), reasons, *pairs)
 
 
-def footprint_radius(surface: Surface, reach: float) -> float:
-    """A radius about the map's origin beyond which a model of this reach adjusts no site.
-
-    The reach is in GC2's terms, which fall short of true distance outside a bend. So a circle is widened until
-    GC2 puts all of it out of reach, with the gap between its probes to spare.
-    """
-    reach += surface.ztor * cotangent(surface.dip)  # Bea20 measures from the ground, up dip
-    radius = float(np.hypot(surface.panels[..., 0], surface.panels[..., 1]).max()) + 1.2 * reach
-    u_min, u_max = surface.trace.u_range
-    while radius < np.pi * EARTH_RADIUS:
-        gc2 = surface.trace.coordinates(radius * np.cos(PROBES), radius * np.sin(PROBES))
-        if np.hypot(gc2.t, gc2.u - np.clip(gc2.u, u_min, u_max)).min() > reach + radius * PROBES[1]:
-            break
-        radius *= 1.25
-    return radius
+def _moments(mixtures: Mixtures, site: NDArray[np.intp], row: NDArray[np.intp]) -> NDArray[np.float32]:
+    (a, b), (weight_a, weight_b) = mixtures.nodes[site, row].T, mixtures.weights[site, row].T
+    footprint, slope = mixtures.footprint[site, row], mixtures.slope[:, row]
+    f_d = slope * (weight_a * a + weight_b * b) + mixtures.offset[:, row] * footprint
+    deviation = np.abs(slope * (a - b)) * np.sqrt(weight_a * weight_b)
+    return np.array([f_d, mixtures.reduction[:, row] * footprint, deviation], np.float32).transpose(0, 2, 1)

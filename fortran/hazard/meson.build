@@ -1,0 +1,5 @@
+kernel_sources += files(
+  'mixture.f90',
+  'exceedance.f90',
+)
+binding_sources += files('../bindings/rupture_sets.f90', '../bindings/hazard.f90')

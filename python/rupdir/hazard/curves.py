@@ -1,0 +1,281 @@
+"""Hazard curves with and without directivity."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rupdir import checks, models
+from rupdir._native import kernels
+from rupdir.checks import Floats, Mask
+from rupdir.errors import InputError, notice
+from rupdir.geometry.hypocenters import DISTRIBUTIONS
+from rupdir.geometry.rupture_set import least_gap
+from rupdir.geometry.sites import Sites, check_sites
+from rupdir.gmms import GMMS, Gmm, gmm_weights, site_terms
+from rupdir.gmms.checked import check_periods
+from rupdir.hazard import parallel
+from rupdir.hazard.deaggregation import Deaggregation, deaggregate
+from rupdir.hazard.sources import Source
+from rupdir.hazard.terms import NO_MODEL, REACHED, GmmFunction, HazardModel, Task
+from rupdir.hazard.uniform_hazard import UniformHazard, uniform_hazard
+from rupdir.models.mixtures import Cause
+from rupdir.scenario.spectra import check_pairing
+
+LEVELS = np.geomspace(1e-4, 10, 40)  # g
+SITES_AT_ONCE = 32  # they share the work on each rupture that depends on no site
+# Of the Gauss rule over hypocenters. A truncated distribution has kinks, which take more.
+POINTS, POINTS_IF_TRUNCATED = 4, 12
+
+
+@dataclass(frozen=True, eq=False)
+class HazardCurves:
+    """Annual rates of exceedance, in the shape of the sites, then of `period`, then of `levels`.
+
+    Attributes
+    ----------
+    levels : array
+        RotD50 in g.
+    period : array
+        In s; 0 is PGA.
+    rate, rate_directivity : array
+        Without and with directivity.
+    rate_unadjusted : dict of str to array
+        The parts of `rate_directivity` that come from ruptures which no model adjusted, by cause.
+
+    Examples
+    --------
+    >>> import rupdir
+    >>> curves = rupdir.hazard_curves(rupdir.read_source(), rupdir.Sites.from_lonlat(-118, 33.9), [1, 3], vs30=760)
+    >>> curves.rate.shape
+    (2, 40)
+    """
+
+    levels: Floats
+    period: Floats
+    rate: Floats = field(repr=False)
+    rate_directivity: Floats = field(repr=False)
+    rate_unadjusted: dict[str, Floats] = field(repr=False)
+    _model: HazardModel = field(repr=False)
+
+    @property
+    def settings(self) -> dict[str, str]:
+        """What the curves were computed with, in words."""
+        return self._model.settings()
+
+    def spectra(self, return_period: ArrayLike) -> UniformHazard:
+        """Uniform-hazard spectra, for one return period in years or a list, which adds a last axis.
+
+        Where a curve does not reach a return period, the values are NaN and a notice says so. If no curve does,
+        that is an error.
+        """
+        return uniform_hazard(self.levels, self.rate, self.rate_directivity, self.rate_unadjusted, return_period)
+
+    def deaggregate(
+        self,
+        return_period: ArrayLike,
+        *,
+        directivity: bool = True,
+        workers: int | None = None,
+        scheduler: str | None = None,
+        progress: parallel.Progress | None = None,
+    ) -> Deaggregation:
+        """The hazard at each spectrum's level by magnitude, distance, epsilon and fault, from every hypocenter."""
+        spectra = self.spectra(return_period)
+        sa = spectra.sa_directivity if directivity else spectra.sa
+        return deaggregate(self._model, sa, spectra.return_period.shape, directivity, workers, scheduler, progress)
+
+
+def hazard_curves(
+    source: Source,
+    sites: Sites,
+    period: ArrayLike,
+    vs30: ArrayLike | None = None,
+    gmm: str | GmmFunction | Mapping[Any, float] = "mean",
+    model: str | Mapping[str, float] = "auto",
+    hypocenters: str = "uniform",
+    levels: ArrayLike | None = None,
+    *,
+    truncation: float | None = None,
+    max_distance: float = 200.0,
+    extrapolate: bool = False,
+    vs30_measured: ArrayLike | None = None,
+    z1p0: ArrayLike | None = None,
+    z2p5: ArrayLike | None = None,
+    region: str = "california",
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: parallel.Progress | None = None,
+) -> HazardCurves:
+    """Hazard curves with and without directivity, summed over every rupture of a source and its hypocenters.
+
+    Parameters
+    ----------
+    source
+        From `read_source`.
+    sites
+        Of any shape, in the source's coordinates.
+    period
+        0 for PGA, or from 0.01 to 10 s; or a list of these.
+    vs30, vs30_measured, z1p0, z2p5
+        In m/s and km, for all sites or for each. By default they are the sites' own. Failing that, Vs30 counts as
+        measured, and each GMM has its default basin depth.
+    gmm
+        "ASK14", "BSSA14", "CB14", "CY14", "I14", or "mean" for the first three alike. Or a function of (periods,
+        `GmmInput`) that returns (ln_median, sigma), each of shape (periods, ruptures). Or a dict of these with
+        weights that sum to 1.
+    model
+        A directivity model, "auto", or "none"; or a dict of these with weights that sum to 1.
+    hypocenters
+        "uniform", "mai" or "melgar-hayes".
+    levels
+        Rising, in g. By default 40 from 0.0001 to 10.
+    truncation
+        Cut the ground motion's distribution at so many standard deviations, on both sides.
+    max_distance
+        Leave out ruptures beyond this R_rup, in km.
+    extrapolate
+        Also adjust ruptures above a model's largest magnitude.
+    region
+        The GMMs' region.
+    workers, scheduler
+        The most threads to use, or the address of a Dask cluster. Results depend on neither.
+    progress
+        Called with the work done and its total.
+
+    Returns
+    -------
+    HazardCurves
+
+    Examples
+    --------
+    >>> import rupdir
+    >>> curves = rupdir.hazard_curves(rupdir.read_source(), rupdir.Sites.from_lonlat(-118, 33.9), 3, vs30=760)
+    >>> bool(curves.spectra(2475).ratio > 1.1)
+    True
+    """
+    if not isinstance(source, Source):
+        raise InputError(f"source must come from read_source; it is a {type(source).__name__}")
+    _check_sites(source, sites)
+    periods = check_periods(period).copy()
+    if not periods.size:
+        raise InputError("period is empty")
+    ln_levels = np.log(levels := _check_levels(levels))
+    hazard = HazardModel(
+        source=source,
+        sites=Sites(sites.east.copy(), sites.north.copy(), sites.geographic),
+        site_terms=site_terms(
+            sites, vs30, z1p0=z1p0, z2p5=z2p5, vs30_measured=vs30_measured, region=region, measured_by_default=True
+        ),
+        periods=periods.reshape(-1),
+        gmms=_gmms(gmm),
+        models=_models(model),
+        hypocenters=checks.choice("hypocenters", hypocenters, DISTRIBUTIONS),
+        extrapolate=bool(extrapolate),
+        truncation=np.inf if truncation is None else checks.number("truncation", truncation, 0.1, np.inf),
+        max_distance=checks.number("max_distance", max_distance, 0, 1000, "km", above=True),
+    )
+    for choice in hazard.models.keys() - {NO_MODEL} if periods.any() else ():
+        for one in hazard.gmms:
+            if isinstance(one, Gmm):
+                check_pairing("bea20" if choice == "auto" else choice, one.name)
+
+    # The groups of add_exceedance: each Cause, where NONE holds the adjusted ruptures too; then the plain total.
+    curves = np.zeros((sites.size, periods.size, len(Cause) + 1, len(levels)))
+    beyond: dict[str, set[str]] = defaultdict(set)
+    tasks = hazard.tasks(SITES_AT_ONCE)
+    for done, (own, ranges) in enumerate(parallel.results(_sum, (hazard, ln_levels), tasks, workers, scheduler)):
+        curves[tasks[done].sites] += own
+        for name, found in ranges.items():
+            beyond[name] |= found
+        if progress:
+            progress(done + 1, len(tasks))
+    for name, found in beyond.items():
+        GMMS[name].notice_beyond(found)
+    _report_far_sites(hazard, curves[:, 0, -1, 0] == 0)
+    if curves[:, :, [Cause.SUBDUCTION, Cause.TOO_DEEP]].any() and any(isinstance(one, Gmm) for one in hazard.gmms):
+        notice("the source has subduction or deep ruptures, for which the NGA-West2 GMMs were not meant either")
+
+    curves = np.moveaxis(curves, 2, 0).reshape(-1, *sites.shape, *periods.shape, len(levels))
+    unadjusted = {str(cause): curves[cause] for cause in Cause if cause and curves[cause].any()}
+    return HazardCurves(levels, periods, curves[-1], curves[:-1].sum(axis=0), unadjusted, hazard)
+
+
+def _sum(job: tuple[HazardModel, Floats], task: Task) -> tuple[Floats, dict[str, set[str]]]:
+    """One task's part of the curves, and what it found to be beyond each GMM's range."""
+    hazard, ln_levels = job
+    shape = (len(hazard.periods), len(Cause) + 1, len(ln_levels))
+    curves = np.zeros((task.sites.stop - task.sites.start, *shape))
+    beyond: dict[str, set[str]] = defaultdict(set)
+
+    def add(means: Floats, weights: Floats, sigma: Floats, rate: Floats, group: ArrayLike, total: Floats) -> None:
+        kernels.add_exceedance(
+            means.T, weights.T, sigma.T, rate, np.add(group, 1), ln_levels, hazard.truncation, total.T
+        )
+
+    for view in hazard.views(task, POINTS_IF_TRUNCATED if hazard.truncation < 6 else POINTS):
+        own, whole = curves[view.site - task.sites.start], np.ones((len(view.rate), 1))
+        for branch in view.branches:
+            part = np.zeros(shape)
+            for motion in view.motions:
+                rate = view.rate * motion.weight
+                add(motion.ln_median[..., None], whole, motion.sigma, rate, branch.group, part)
+            own[:, -1] += branch.weight * part.sum(axis=1)
+            part[:, REACHED] = 0
+            for motion in view.motions:
+                for mixtures in branch.mixtures:
+                    means, sigma = motion.adjusted(mixtures)
+                    rate = view.rate[mixtures.rows] * motion.weight
+                    add(means, mixtures.weights, sigma, rate, np.zeros(len(rate), np.int32), part)
+            own += branch.weight * part
+        for gmm in hazard.gmms:
+            if isinstance(gmm, Gmm):
+                beyond[gmm.name] |= gmm.beyond_range(view.inputs)
+    return curves, beyond
+
+
+def _check_sites(source: Source, sites: Sites) -> None:
+    check_sites(sites)
+    if not sites.size:
+        raise InputError("there are no sites")
+    if sites.geographic != source.geographic:
+        units = ["km", "longitude and latitude"]
+        raise InputError(f"the sites are in {units[sites.geographic]} but the source is in {units[source.geographic]}")
+
+
+def _check_levels(levels: ArrayLike | None) -> Floats:
+    values = checks.within("levels", LEVELS if levels is None else levels, 1e-10, 1000, "g").copy()
+    if values.ndim != 1 or not 1 <= len(values) <= 1000 or (np.diff(values) <= 0).any():
+        raise InputError("levels must be a list of up to 1,000 numbers, each above the one before")
+    return values
+
+
+def _gmms(gmm: str | GmmFunction | Mapping[Any, float]) -> dict[Gmm | GmmFunction, float]:
+    weights = gmm_weights({gmm: 1.0} if callable(gmm) else gmm, functions=True)
+    return {GMMS[key] if isinstance(key, str) else key: weight for key, weight in weights.items()}
+
+
+def _models(model: str | Mapping[str, float]) -> dict[str, float]:
+    def checked(name: str) -> str:
+        return NO_MODEL if str(name).lower() == NO_MODEL else models.check_model_name(name)
+
+    return checks.weights("the models", model if isinstance(model, Mapping) else {checked(model): 1.0}, checked)
+
+
+def _report_far_sites(hazard: HazardModel, no_hazard: Mask) -> None:
+    if no_hazard.all():
+        nearest = least_gap(np.concatenate(hazard.source.traces), hazard.sites, enough=hazard.max_distance)
+        if nearest > hazard.max_distance:
+            hint = "Is it longitude first, with west negative?" if hazard.sites.geographic else "Is it in km?"
+            raise InputError(
+                f"no rupture is within {hazard.max_distance:g} km of {'the' if len(no_hazard) == 1 else 'any'} site; "
+                f"the nearest fault is about {nearest:,.0f} km away. {hint}"
+            )
+    if no_hazard.any():
+        notice(
+            f"{no_hazard.sum():,} of {len(no_hazard):,} sites have no hazard at the lowest level from ruptures "
+            f"within {hazard.max_distance:g} km"
+        )

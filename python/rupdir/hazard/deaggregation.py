@@ -1,0 +1,145 @@
+"""The hazard at one level, shared among magnitudes, distances, epsilons and faults."""
+
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from rupdir._native import kernels
+from rupdir.checks import Floats, Integers
+from rupdir.hazard import parallel
+from rupdir.hazard.terms import NO_MODEL, REACHED, HazardModel, SiteView, Task
+
+MAGNITUDE_EDGES = np.array([0, *np.arange(5, 9.1, 0.25), 10])
+DISTANCE_EDGES = np.array([0, 2, 5, 10, 15, 20, 30, 40, 60, 80, 100, 150, 200, 1000.0])
+EPSILON_EDGES = np.array([-np.inf, -2, -1, 0, 1, 2, 3, np.inf])
+BINS = tuple(len(edges) - 1 for edges in (MAGNITUDE_EDGES, DISTANCE_EDGES, EPSILON_EDGES))
+RUPTURES_AT_ONCE = 4096  # each has up to 1,000 hypocenters here
+
+
+@dataclass(frozen=True, eq=False)
+class Deaggregation:
+    """Means and shares, weighted by the rate of exceeding `sa`. Each array starts with the shape of `sa`.
+
+    Attributes
+    ----------
+    sa : array
+        The level, in g.
+    magnitude, r_rup, epsilon : array
+        Means. Epsilon is the level's own, from each hypocenter's adjusted median and sigma.
+    f_d, phi_reduction : array
+        Means at the period of the level, counting unadjusted ruptures as 0.
+    f_d_spectrum, phi_reduction_spectrum : array
+        The same with a last axis over all the periods, as a conditional spectrum needs them.
+    shares : array
+        With three last axes, for the bins between `magnitude_edges`, `distance_edges` and `epsilon_edges`. A bin
+        holds its upper edge.
+    fault_shares : array
+        With a last axis over `faults`. A rupture counts for the fault of its subsection nearest to the site.
+
+    Examples
+    --------
+    >>> import rupdir
+    >>> curves = rupdir.hazard_curves(rupdir.read_source(), rupdir.Sites.from_lonlat(-118, 33.9), 3, vs30=760)
+    >>> parts = curves.deaggregate(2475)
+    >>> parts.faults[parts.fault_shares.argmax()]
+    'Long Valley fault'
+    """
+
+    sa: Floats
+    magnitude: Floats
+    r_rup: Floats
+    epsilon: Floats
+    f_d: Floats
+    phi_reduction: Floats
+    f_d_spectrum: Floats = field(repr=False)
+    phi_reduction_spectrum: Floats = field(repr=False)
+    shares: Floats = field(repr=False)
+    fault_shares: Floats = field(repr=False)
+    faults: list[str] = field(repr=False)
+    magnitude_edges: Floats = field(repr=False, default_factory=MAGNITUDE_EDGES.copy)
+    distance_edges: Floats = field(repr=False, default_factory=DISTANCE_EDGES.copy)
+    epsilon_edges: Floats = field(repr=False, default_factory=EPSILON_EDGES.copy)
+
+
+class Sums(NamedTuple):
+    """Rates, and rates times values. Each array starts with axes for the period and the return period."""
+
+    bins: Floats
+    faults: Floats
+    means: Floats  # of magnitude, R_rup and epsilon
+    f_d: Floats
+    phi_reduction: Floats
+
+    @classmethod
+    def zeros(cls, hazard: HazardModel, shape: tuple[int, ...]) -> "Sums":
+        sizes = BINS, (len(hazard.source.fault_names),), (3,), hazard.periods.shape, hazard.periods.shape
+        return cls(*(np.zeros(shape + size) for size in sizes))
+
+
+def deaggregate(
+    hazard: HazardModel,
+    sa: Floats,
+    return_period_shape: tuple[int, ...],
+    directivity: bool,
+    workers: int | None,
+    scheduler: str | None,
+    progress: parallel.Progress | None,
+) -> Deaggregation:
+    levels = sa.reshape(hazard.sites.size, len(hazard.periods), *return_period_shape or (1,))
+    hazard = hazard if directivity else replace(hazard, models={NO_MODEL: 1.0})
+    sums, tasks = Sums.zeros(hazard, levels.shape), hazard.tasks(1, RUPTURES_AT_ONCE)
+    for done, part in enumerate(parallel.results(_sum, (hazard, levels), tasks, workers, scheduler)):
+        for total, own in zip(sums, part, strict=True):
+            total[tasks[done].sites.start] += own
+        if progress:
+            progress(done + 1, len(tasks))
+
+    rate = sums.faults.sum(axis=-1)
+    rate[rate == 0] = np.nan
+    bins, faults, means, f_d, reduction = ((total.T / rate.T).T.reshape(sa.shape + total.shape[3:]) for total in sums)
+    at_own_period = (np.einsum("sprp->spr", total) / rate for total in (sums.f_d, sums.phi_reduction))
+    own_f_d, own_reduction = (values.reshape(sa.shape) for values in at_own_period)
+    magnitude, r_rup, epsilon = np.moveaxis(means, -1, 0)
+    names = hazard.source.fault_names
+    return Deaggregation(sa, magnitude, r_rup, epsilon, own_f_d, own_reduction, f_d, reduction, bins, faults, names)
+
+
+def _sum(job: tuple[HazardModel, Floats], task: Task) -> Sums:
+    hazard, levels = job[0], job[1][task.sites.start]
+    sums = Sums.zeros(hazard, levels.shape)
+    for view in hazard.views(task, None):
+        for p, r in np.argwhere(levels > 0).tolist():
+            _add_level(Sums(*(total[p, r] for total in sums)), view, p, np.log(levels[p, r]), hazard.truncation)
+    return sums
+
+
+def _add_level(sums: Sums, view: SiteView, period: int, ln_level: float, truncation: float) -> None:
+    by_epsilon = np.zeros((len(view.rate), BINS[2]))
+
+    def add(rows: Integers, weight: float, *terms: Floats) -> tuple[Floats, Floats]:
+        """Each rupture's rate of exceedance, and that times the mean of its nodes."""
+        rate = weight * view.rate[rows]
+        arrays = (array.T for array in terms)
+        by_bin, epsilon, node = kernels.split_exceedance(*arrays, ln_level, truncation, EPSILON_EDGES[1:-1])
+        by_epsilon[rows] += (by_bin * rate).T
+        sums.means[2] += epsilon @ rate
+        return by_bin.sum(axis=0) * rate, node * rate
+
+    for branch in view.branches:
+        plain = np.flatnonzero(branch.group != REACHED)
+        for motion in view.motions:
+            weight, whole = branch.weight * motion.weight, np.ones((len(plain), 1))
+            if plain.size:
+                add(plain, weight, whole, motion.ln_median[period, plain, None], whole, motion.sigma[period, plain])
+            for one in branch.mixtures:
+                means, sigma = motion.adjusted(one, slice(period, period + 1))
+                rate, times_node = add(one.rows, weight, one.nodes, means[0], one.weights, sigma[0])
+                sums.f_d[:] += one.slope @ times_node + one.offset @ (rate * one.footprint)
+                sums.phi_reduction[:] += one.reduction @ (rate * one.footprint)
+
+    rate, magnitude, r_rup = by_epsilon.sum(axis=1), np.asarray(view.inputs.magnitude), np.asarray(view.inputs.r_rup)
+    sums.means[:2] += rate @ magnitude, rate @ r_rup
+    sums.faults[:] += np.bincount(view.fault, rate, len(sums.faults))
+    cells = np.searchsorted(MAGNITUDE_EDGES[1:-1], magnitude), np.searchsorted(DISTANCE_EDGES[1:-1], r_rup)
+    np.add.at(sums.bins, cells, by_epsilon)

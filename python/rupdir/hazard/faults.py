@@ -1,0 +1,114 @@
+"""Faults whose ruptures float over them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from rupdir.checks import Floats, Integers
+from rupdir.errors import InputError, blame, notice
+from rupdir.formats.faults import FaultRecord
+from rupdir.geometry.floating import cut_from
+from rupdir.geometry.pieces import bounds_of
+from rupdir.geometry.surface import Surface
+from rupdir.hazard import magnitudes
+from rupdir.hazard.sources import BATCH, Batch, Source
+from rupdir.models.mixtures import Earthquakes
+
+MAX_RUPTURES = 200_000_000  # on one fault
+
+
+@dataclass(frozen=True, eq=False)
+class Fault:
+    """For each magnitude, a rupture of one size at evenly spaced places that reach the fault's edges."""
+
+    surface: Surface
+    rake: float
+    magnitudes: Floats
+    rates: Floats
+    sizes: Floats  # (magnitude, 2): as fractions of the fault's length and width
+    places: Integers  # (magnitude, 2): how many along strike and down dip
+
+    @classmethod
+    def of(cls, record: FaultRecord) -> "Fault":
+        surface = record.surface
+        magnitude, rates = _rates(record)
+        extent = np.array([surface.length, surface.width])
+        area = 10 ** (record.area[0] + record.area[1] * magnitude)
+        if area.max() > 3 * extent.prod():
+            notice(f"{record.name}: M {magnitude.max():.3g} takes {area.max() / extent.prod():.0f} times its area")
+        length = np.minimum(area / np.minimum(np.sqrt(area / record.aspect_ratio), extent[1]), extent[0])
+        sizes = np.minimum(np.column_stack([length, area / length]) / extent, 1)
+        if length.min() < 0.01:
+            raise InputError(f"its smallest rupture is only {length.min():.1g} km long; are min and area right?")
+        sizes = sizes if record.floating else np.ones_like(sizes)
+        places = np.ceil((1 - sizes) * extent / record.spacing - 1e-9).astype(np.intp) + 1
+        if places.prod(axis=1).sum() > MAX_RUPTURES:
+            raise InputError(f"it has {places.prod(axis=1).sum():,} ruptures; give a larger spacing or step")
+        return cls(surface, record.rake, magnitude, rates, sizes, places)
+
+    @cached_property
+    def _bounds(self) -> Integers:
+        return bounds_of(self.places.prod(axis=1))
+
+    def __len__(self) -> int:
+        return int(self._bounds[-1])
+
+    def ruptures(self, start: int, stop: int) -> tuple[Earthquakes, Floats]:
+        number = np.arange(start, stop)
+        size = np.searchsorted(self._bounds, number, "right") - 1
+        sizes, places = self.sizes[size], self.places[size]
+        place = np.column_stack(np.divmod(number - self._bounds[size], places[:, 1]))
+        starts = (1 - sizes) * place / np.maximum(places - 1, 1)
+        along, down = np.stack([starts, starts + sizes]).T
+        geometry, crustal = cut_from(self.surface, along, down), np.zeros(len(size), bool)
+        earthquakes = Earthquakes(geometry, self.magnitudes[size], np.full(len(size), self.rake), crustal)
+        return earthquakes, self.rates[size] / places.prod(axis=1)
+
+
+def _rates(record: FaultRecord) -> tuple[Floats, Floats]:
+    given = record.distribution
+    if record.rates is not None:
+        return record.magnitudes, record.rates
+    if given is None:
+        magnitude, shares, moment = record.magnitudes, np.ones(1), float(magnitudes.moment(record.magnitudes)[0])
+    else:
+        cumulative = {
+            "exponential": lambda: magnitudes.exponential(given["b"]),
+            "characteristic": lambda: magnitudes.characteristic(given["b"], given["max"]),
+            "normal": lambda: magnitudes.normal(given["mean"], given["sigma"]),
+        }[record.distribution_name]()
+        magnitude, shares, moment = magnitudes.binned(cumulative, given["min"], given["max"], given["step"])
+    if record.slip_rate is None:
+        return magnitude, shares * record.rate
+    return magnitude, shares * magnitudes.moment_rate(
+        record.slip_rate, record.surface.length * record.surface.width
+    ) / moment
+
+
+class Faults(Source):
+    """Several faults, each with its own earthquakes."""
+
+    def __init__(self, name: str, records: list[FaultRecord]) -> None:
+        self.name, self.geographic = name, records[0].surface.geographic
+        self.fault_names = [record.name for record in records]
+        self.traces = [r.surface.to_given(strand.trace) for r in records for strand in r.surface.strands]
+        self.faults = []
+        for record in records:
+            with blame(record.name):
+                self.faults.append(Fault.of(record))
+        self._bounds = bounds_of([len(fault) for fault in self.faults]).tolist()
+
+    def __len__(self) -> int:
+        return int(self._bounds[-1])
+
+    def spans(self, size: int = BATCH) -> list[tuple[int, int]]:
+        """No batch holds two faults, since each has a map of its own."""
+        faults = zip(self._bounds, self._bounds[1:], strict=False)
+        return [(start, min(start + size, last)) for first, last in faults for start in range(first, last, size)]
+
+    def batch(self, start: int, stop: int) -> Batch:
+        k = int(np.searchsorted(self._bounds, start, "right")) - 1
+        fault = self.faults[k]
+        earthquakes, rate = fault.ruptures(start - self._bounds[k], stop - self._bounds[k])
+        return Batch(earthquakes, rate, np.full(len(rate) * len(fault.surface.strands), k))

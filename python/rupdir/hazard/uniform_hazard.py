@@ -1,0 +1,123 @@
+"""Reading spectra from hazard curves."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rupdir import checks
+from rupdir.checks import Floats, Integers, Mask
+from rupdir.errors import InputError, notice
+
+NEGLIGIBLE = 1e-300  # stands for a rate of 0 in a logarithm
+
+
+@dataclass(frozen=True, eq=False)
+class UniformHazard:
+    """Spectra in the shape of the sites, then of the periods, then of `return_period`.
+
+    Attributes
+    ----------
+    return_period : array
+        In years: the reciprocal of the annual rate.
+    sa, sa_directivity : array
+        RotD50 in g, without and with directivity.
+    unadjusted : dict of str to array
+        The shares of the hazard at `sa_directivity` that come from ruptures which no model adjusted, by cause.
+
+    Examples
+    --------
+    >>> import rupdir
+    >>> curves = rupdir.hazard_curves(rupdir.read_source(), rupdir.Sites.from_lonlat(-118, 33.9), [1, 3, 5], vs30=760)
+    >>> curves.spectra([475, 2475]).ratio.shape
+    (3, 2)
+    """
+
+    return_period: Floats
+    sa: Floats
+    sa_directivity: Floats
+    unadjusted: dict[str, Floats]
+
+    @property
+    def ratio(self) -> Floats:
+        """With directivity over without."""
+        return self.sa_directivity / self.sa
+
+    @property
+    def unadjusted_share(self) -> Floats:
+        """The sum of `unadjusted`."""
+        return np.asarray(sum(self.unadjusted.values(), 0 * self.sa_directivity))
+
+
+def uniform_hazard(
+    levels: Floats, plain: Floats, adjusted: Floats, unadjusted: Mapping[str, Floats], return_period: ArrayLike
+) -> UniformHazard:
+    years = checks.within("return_period", return_period, 1e-3, 1e9, "years").copy()
+    if years.ndim > 1 or not years.size:
+        raise InputError(f"return_period must be one number or a list of them; its shape is {years.shape}")
+    if len(levels) < 2:
+        raise InputError("a spectrum is read between levels, and the curves have only one")
+    sa, sa_directivity = (levels_at(levels, curves, 1 / years.reshape(-1)) for curves in (plain, adjusted))
+    missing = np.isnan(sa + sa_directivity)
+    if missing.any():
+        _report_beyond(levels, plain, years.reshape(-1), missing)
+
+    place = np.interp(np.log(sa_directivity), np.log(levels), np.arange(len(levels)))
+    below = np.minimum(np.nan_to_num(place), len(levels) - 2).astype(np.intp)
+    shape = plain.shape[:-1] + years.shape
+
+    def share(part: Floats) -> Floats:
+        at_levels = part / np.maximum(adjusted, NEGLIGIBLE)
+        low, high = (np.take_along_axis(at_levels, index, -1) for index in (below, below + 1))
+        return np.asarray(low + (place - below) * (high - low)).reshape(shape)
+
+    shares = {cause: share(part) for cause, part in unadjusted.items()}
+    return UniformHazard(years, sa.reshape(shape), sa_directivity.reshape(shape), shares)
+
+
+def levels_at(levels: Floats, curves: Floats, rates: Floats) -> Floats:
+    """Where curves (..., level) have each of some rates, as (..., rate); NaN where they do not.
+
+    ln rate is taken as a cubic in ln level, through the four nearest points. A straight line would be low by up to
+    0.6% between the default levels, which shows in a ratio. Where a curve has a step or ends, the line is used.
+    """
+    x, y = np.log(levels), np.log(np.maximum(curves, NEGLIGIBLE))
+    target = np.log(rates)
+    below = np.clip((y[..., None, :] >= target[:, None]).sum(axis=-1) - 1, 0, len(x) - 2)
+
+    def at(index: Integers) -> Floats:
+        return np.take_along_axis(y, index, -1)
+
+    inside = (y[..., :1] >= target) & (at(below + 1) <= target)
+    slope = np.minimum((at(below + 1) - at(below)) / (x[below + 1] - x[below]), -1e-12)
+    line = np.clip(x[below] + (target - at(below)) / slope, x[below], x[below + 1])
+    found = line
+    if len(x) >= 4:
+        nodes = [np.clip(below - 1, 0, len(x) - 4) + k for k in range(4)]
+        for _ in range(6):
+            cubic = sum(
+                at(own) * np.prod([(found - x[other]) / (x[own] - x[other]) for other in nodes if other is not own], 0)
+                for own in nodes
+            )
+            found = np.clip(found + (target - cubic) / slope, x[below], x[below + 1])
+        slopes = [(at(b) - at(a)) / (x[b] - x[a]) for a, b in zip(nodes, nodes[1:], strict=False)]
+        found = np.where(np.abs(np.diff(slopes, 2, axis=0)[0]) < -slope / 2, found, line)
+    return np.where(inside, np.exp(found), np.nan)
+
+
+def _report_beyond(levels: Floats, curves: Floats, years: Floats, missing: Mask) -> None:
+    *curve, which = np.argwhere(missing)[0]
+    first, last = curves[*curve, 0], curves[*curve, -1]
+    if first == 0:
+        reason = "it has no hazard"
+    elif years[which] ** 2 * first * last < 1:
+        reason = f"its lowest level, {levels[0]:g} g, is exceeded only once in {1 / first:,.0f} years"
+    else:
+        reason = f"its highest level, {levels[-1]:g} g, is exceeded once in {1 / last:,.0f} years; give higher levels"
+    problem = f"a return period of {years[which]:,g} years is beyond"
+    if missing.all():
+        raise InputError(f"{problem} the hazard curve: {reason}")
+    notice(
+        f"{missing.sum():,} of {missing.size:,} spectral values are left empty. For one, {problem} a curve: {reason}"
+    )

@@ -1,0 +1,129 @@
+"""Directivity for many ruptures at once: which model each gets, and its distribution over hypocenters."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rupdir import models
+from rupdir._native import kernels
+from rupdir.checks import Floats, Integers, Mask
+from rupdir.geometry.hypocenters import CELLS_DOWN, Hypocenters
+from rupdir.geometry.rupture_set import RuptureSet
+from rupdir.geometry.sites import Sites
+from rupdir.models import applicability
+from rupdir.models.base import Model
+
+
+class Cause(IntEnum):
+    """Why a rupture is left unadjusted. Where several hold, the first is given."""
+
+    NONE = 0
+    SUBDUCTION = 1
+    TOO_DEEP = 2
+    TOO_LARGE = 3
+    MECHANISM = 4
+    TOO_SMALL = 5
+    OPPOSITE_DIPS = 6
+    FAR_FROM_ORIGIN = 7
+    SHAPE = 8
+
+    def __str__(self) -> str:
+        return (
+            "", "subduction", "below the crust", "above the model's magnitudes", "not strike slip",
+            "below the model's magnitudes", "dips that oppose", "buried at a low dip", "not one even strip",
+        )[self]  # fmt: skip
+
+
+@dataclass(frozen=True, eq=False)
+class Mixtures:
+    """One model on some ruptures. At node k, f_D = slope * nodes[k] + offset * footprint.
+
+    phi_red is reduction * footprint. Where the model does not reach a site, every weight is 0.
+    """
+
+    rows: Integers  # which ruptures
+    nodes: Floats  # (site, rupture, node)
+    weights: Floats  # likewise
+    footprint: Floats  # (site, rupture)
+    slope: Floats  # (period, rupture), and 0 for PGA
+    offset: Floats
+    reduction: Floats
+
+    def at(self, site: int, wanted: Mask) -> "Mixtures":
+        """Without the axis of sites: those of the `wanted` rows that reach one site."""
+        kept = np.flatnonzero(wanted & self.weights[site].any(axis=1))
+        by_site = (array[site, kept] for array in (self.nodes, self.weights, self.footprint))
+        by_period = (array[:, kept] for array in (self.slope, self.offset, self.reduction))
+        return Mixtures(self.rows[kept], *by_site, *by_period)
+
+
+@dataclass(frozen=True, eq=False)
+class Earthquakes:
+    """Many ruptures, with what the models need to know of each."""
+
+    geometry: RuptureSet
+    magnitude: Floats
+    rake: Floats
+    subduction: Mask
+
+    def __len__(self) -> int:
+        return len(self.magnitude)
+
+    @property
+    def strike_slip(self) -> Mask:
+        return np.asarray((np.abs(self.rake) <= 30) | (np.abs(self.rake) >= 150))
+
+    def assign(self, choice: str, lifted: Collection[Cause] = ()) -> tuple[dict[Model, Mask], NDArray[np.int32]]:
+        """The ruptures that each model takes, and each rupture's Cause. The causes in `lifted` do not count."""
+        chosen = {models.MODELS[choice]: np.ones(len(self), bool)} if choice != "auto" else self._automatic()
+        causes = np.zeros(len(self), np.int32)
+        for model, mine in chosen.items():
+            for cause, holds in reversed(self._refusals(model).items()):
+                if cause not in lifted:
+                    causes[mine & holds] = cause
+        return {model: mine & (causes == Cause.NONE) for model, mine in chosen.items()}, causes
+
+    def _automatic(self) -> dict[Model, Mask]:
+        first, second = models.MODELS["bea24-1"], models.MODELS["bea20"]
+        fits = self.strike_slip & (self.magnitude >= first.magnitudes[0])
+        return {first: fits, second: ~fits}
+
+    def _refusals(self, model: Model) -> dict[Cause, Mask]:
+        shape = self.geometry
+        return {
+            Cause.SUBDUCTION: self.subduction,
+            Cause.TOO_DEEP: applicability.below_crust(shape.ztor, shape.zbot),
+            Cause.TOO_LARGE: self.magnitude > model.magnitudes[1],
+            Cause.MECHANISM: ~self.strike_slip & model.strike_slip_only,
+            Cause.TOO_SMALL: self.magnitude < model.magnitudes[0],
+            Cause.OPPOSITE_DIPS: shape.dips_oppose & ~self.strike_slip & (not model.strike_slip_only),
+            Cause.FAR_FROM_ORIGIN: applicability.far_from_origin(shape.ztor, shape.dip) & model.origin_at_ground,
+            Cause.SHAPE: ~shape.one_even_strip & model.one_even_strip_only,
+        }
+
+    def mixtures(
+        self, model: Model, wanted: Mask, sites: Sites, periods: Floats, hypocenters: str, points: int | None
+    ) -> list[Mixtures]:
+        """The `points`-point Gauss rules of the wanted ruptures, or with None all their hypocenters.
+
+        The hypocenters' depths depend on the mechanism, so there is a Mixtures for each of the two classes.
+        """
+        places = self.geometry.points_of(sites)
+        results = []
+        for rake, mine in ((0, self.strike_slip), (90, ~self.strike_slip)):
+            if not (rows := np.flatnonzero(wanted & mine)).size:
+                continue
+            cells = Hypocenters.named(hypocenters, down=CELLS_DOWN if model.depth_matters else None, rake=rake)
+            fractions = cells.positions if model.depth_matters else np.outer(cells.positions, [1, 0])
+            nodes, weights = np.zeros((2, len(places), len(rows), points or len(cells)))
+            footprint, factors = np.zeros(nodes.shape[:2]), np.zeros((3, len(periods), len(rows)))
+            magnitude, rakes = self.magnitude[rows], self.rake[rows]
+            kernels.mixtures(
+                *self.geometry.layout, rows + 1, magnitude, rakes, *model.kernel, model.reach_of(magnitude, rakes),
+                fractions, cells.weights, places, periods, nodes.T, weights.T, footprint.T, factors.T,
+            )  # fmt: skip
+            results.append(Mixtures(rows, nodes, weights, footprint, *factors))
+        return results
