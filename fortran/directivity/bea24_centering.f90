@@ -18,7 +18,6 @@ module rupdir_bea24_centering
   real(dp), parameter, public :: spacing = 0.1_dp  !< km between points, and the least radius
   real(dp), parameter, public :: points_per_km = 10
   real(dp), parameter, public :: step_slack = 1.0e-9_dp  !< so that 0.3 km is three steps in spite of round-off
-  integer, parameter :: few_radii = 16, row_size = 32
 
   !> The two arms of each of n hypocenters: arm h runs forward from hypocenter h, and arm n + h back.
   type :: racetrack_arms
@@ -26,8 +25,11 @@ module rupdir_bea24_centering
     real(dp) :: dropped_points  !< 1 if both arms share the point x = 0, as in the authors' Fortran; else 0
     real(dp), allocatable :: length(:), g_at_end(:)
     real(dp), allocatable :: side_points(:)  !< how many each hypocenter has on its two sides
-    integer, allocatable :: steps(:)
-    real(dp), allocatable :: g(:)  !< g(x_i), from i = 0
+    !> The points of the sides, four to a row: the first one's x, and g at each. The first n_rows follow one another
+    !> from x = 0. Then each arm has a row for the points after its last whole one, with g = 0 for the rest.
+    real(dp), allocatable :: first_x(:), g(:, :)
+    integer :: n_rows
+    integer, allocatable :: whole_rows(:)  !< of each arm
   end type racetrack_arms
 
 contains
@@ -36,25 +38,34 @@ contains
     type(racetrack_arms), intent(out) :: arms
     real(dp), intent(in) :: forward(:), backward(:), cos_rake
     logical, intent(in) :: share_origin
-    integer :: i, n
+    integer :: points(2 * size(forward)), i, k, n, m
 
-    n = 2 * size(forward)
+    n = size(points)
     arms%n_hypocenters = size(forward)
     arms%dropped_points = merge(1, 0, share_origin)
-    allocate (arms%length(n), arms%g_at_end(n), arms%steps(n), arms%side_points(n / 2))
+    allocate (arms%length(n), arms%g_at_end(n), arms%whole_rows(n), arms%side_points(n / 2))
     arms%length(:n / 2) = forward
     arms%length(n / 2 + 1:) = backward
     arms%g_at_end(:) = arms%length
     call log_travel(n, cos_rake, arms%g_at_end)
-    arms%steps(:) = steps_in(arms%length)
-    arms%side_points(:) = arms%steps(:n / 2) + arms%steps(n / 2 + 1:) + 2 - arms%dropped_points
+    points = steps_in(arms%length) + 1
+    arms%side_points(:) = points(:n / 2) + points(n / 2 + 1:) - arms%dropped_points
+    arms%whole_rows(:) = points / 4
 
-    ! Whole rows, with three points to spare, because points are taken four at a time.
-    allocate (arms%g(0:((maxval(arms%steps) + 3) / row_size + 1) * row_size - 1))
-    do i = 0, ubound(arms%g, 1)
-      arms%g(i) = i * spacing
+    m = maxval(arms%whole_rows)
+    arms%n_rows = m
+    allocate (arms%first_x(m + n), arms%g(m + n, 4))
+    do i = 1, m
+      arms%first_x(i) = (i - 1) * (4 * spacing)
+    end do
+    arms%first_x(m + 1:) = arms%whole_rows * (4 * spacing)
+    do k = 1, 4
+      arms%g(:, k) = arms%first_x + (k - 1) * spacing
     end do
     call log_travel(size(arms%g), cos_rake, arms%g)
+    do k = 1, 4
+      arms%g(m + 1:, k) = arms%g(m + 1:, k) * merge(1.0_dp, 0.0_dp, points - 4 * arms%whole_rows >= k)
+    end do
   end subroutine set_arms
 
   !> x <- g(x) = ln sqrt(9 + x^2 cos^2(rake)), B1
@@ -92,13 +103,7 @@ contains
     real(dp), dimension(size(arms%length), n) :: side, cap, radius, length
     integer :: i, m
 
-    if (n < few_radii) then
-      do i = 1, n
-        call side_sums_at(arms, rho(i)**2, side(:, i))
-      end do
-    else
-      call side_sums(arms, n, rho**2, side)
-    end if
+    call side_sums(arms, n, rho, side)
     do i = 1, n
       radius(:, i) = rho(i)
       length(:, i) = arms%length
@@ -107,92 +112,52 @@ contains
     m = arms%n_hypocenters
     do i = 1, n
       mean(:, i) = (side(:m, i) + arms%g_at_end(:m) * cap(:m, i) + side(m + 1:, i) &
-                    + arms%g_at_end(m + 1:) * cap(m + 1:, i) - arms%dropped_points * arms%g(0)) &
+                    + arms%g_at_end(m + 1:) * cap(m + 1:, i) - arms%dropped_points * log(3.0_dp)) &
                    / (arms%side_points + 2 * steps_in(rho(i)))
     end do
   end subroutine mean_predictor
 
   !> B7 for every arm, as one running sum that is read off at the end of each.
-  pure subroutine side_sums(arms, n, rho2, side)
+  pure subroutine side_sums(arms, n, rho, side)
     type(racetrack_arms), intent(in) :: arms
     integer, intent(in) :: n
-    real(dp), intent(in) :: rho2(n)
+    real(dp), intent(in) :: rho(n)
     real(dp), intent(out) :: side(size(arms%length), n)
-    real(dp) :: total(n), x2(4), g(4)
-    integer :: shortest_first(size(arms%length)), i, k, next, arm, rank, last
+    real(dp) :: sums(-7:size(arms%first_x))
+    integer :: i, k, arm
 
-    call counting_sort(arms%steps, shortest_first)
-    total = 0
-    next = 0
-    do rank = 1, size(arms%length)
-      arm = shortest_first(rank)
-      last = arms%steps(arm)
-      do while (next <= last)
-        do k = 1, 4
-          x2(k) = ((next + k - 1) * spacing)**2
-          g(k) = merge(arms%g(next + k - 1), 0.0_dp, next + k - 1 <= last)
-        end do
-        do i = 1, n
-          total(i) = total(i) + four_side_terms(g, x2, rho2(i))
-        end do
-        next = min(next + 4, last + 1)
+    sums(:0) = 0
+    do i = 1, n
+      call row_sums(size(arms%first_x), arms%first_x, arms%g, rho(i)**2, sums(1:))
+      ! Eight running sums side by side, which vectorise. Any eight neighbours then hold the total up to the last.
+      do k = 1, arms%n_rows
+        sums(k) = sums(k) + sums(k - 8)
       end do
-      side(arm, :) = total
+      do arm = 1, size(side, 1)
+        k = arms%whole_rows(arm)
+        side(arm, i) = sums(arms%n_rows + arm) + (((sums(k) + sums(k - 4)) + (sums(k - 2) + sums(k - 6))) &
+                                                  + ((sums(k - 1) + sums(k - 5)) + (sums(k - 3) + sums(k - 7))))
+      end do
     end do
   end subroutine side_sums
 
-  !> The same for one radius, with the vector loop over points.
-  !>
-  !> The points are taken in rows of 32, and the eight sums of four terms in a row are added to those of the rows
-  !> before. An arm is then the whole rows that it holds, and one row that is cut short.
-  pure subroutine side_sums_at(arms, rho2, side)
-    type(racetrack_arms), intent(in) :: arms
-    real(dp), intent(in) :: rho2
-    real(dp), intent(out) :: side(:)
-    integer :: k, row, arm
-    real(dp), parameter :: places(8, 4) = reshape([(k, k=0, row_size - 1)], [8, 4])
-    real(dp) :: before(8, 0:size(arms%g) / row_size), sums(8)
+  !> Four terms of B7 at a time, over a common denominator: division is what costs.
+  pure subroutine row_sums(n, first_x, g, rho2, sums)
+    integer, intent(in) :: n
+    real(dp), intent(in) :: first_x(n), g(n, 4), rho2
+    real(dp), intent(out) :: sums(n)
+    real(dp) :: x2(4), top(4), bottom(4)
+    integer :: i
 
-    before(:, 0) = 0
-    do row = 1, ubound(before, 2) - 1
-      call add_row(row - 1, arms%g((row - 1) * row_size:), real(row_size, dp), before(:, row - 1), before(:, row))
+    do i = 1, n
+      x2 = (first_x(i) + [0, 1, 2, 3] * spacing)**2
+      top = g(i, :) * abs(x2 - rho2)
+      bottom = x2 + rho2
+      sums(i) = ((top(1) * bottom(2) + top(2) * bottom(1)) * (bottom(3) * bottom(4)) &
+                 + (top(3) * bottom(4) + top(4) * bottom(3)) * (bottom(1) * bottom(2))) &
+                / ((bottom(1) * bottom(2)) * (bottom(3) * bottom(4)))
     end do
-    do arm = 1, size(side)
-      row = arms%steps(arm) / row_size
-      call add_row(row, arms%g(row * row_size:), real(mod(arms%steps(arm), row_size), dp), before(:, row), sums)
-      side(arm) = ((sums(1) + sums(5)) + (sums(3) + sums(7))) + ((sums(2) + sums(6)) + (sums(4) + sums(8)))
-    end do
-
-  contains
-
-    pure subroutine add_row(which, g, last, old, new)
-      integer, intent(in) :: which
-      real(dp), intent(in) :: g(8, 4), last, old(8)
-      real(dp), intent(out) :: new(8)
-      real(dp) :: kept(4), x2(4)
-      integer :: i
-
-      !GCC$ unroll 1
-      do i = 1, 8
-        kept = g(i, :) * merge(1.0_dp, 0.0_dp, places(i, :) <= last)
-        x2 = ((which * row_size + places(i, :)) * spacing)**2
-        new(i) = old(i) + four_side_terms(kept, x2, rho2)
-      end do
-    end subroutine add_row
-
-  end subroutine side_sums_at
-
-  !> Four terms of B7 over a common denominator: division is what costs.
-  pure real(dp) function four_side_terms(g, x2, rho2)
-    real(dp), intent(in) :: g(4), x2(4), rho2
-    real(dp) :: top(4), bottom(4)
-
-    top = g * abs(x2 - rho2)
-    bottom = x2 + rho2
-    four_side_terms = ((top(1) * bottom(2) + top(2) * bottom(1)) * (bottom(3) * bottom(4)) &
-                       + (top(3) * bottom(4) + top(4) * bottom(3)) * (bottom(1) * bottom(2))) &
-                      / ((bottom(1) * bottom(2)) * (bottom(3) * bottom(4)))
-  end function four_side_terms
+  end subroutine row_sums
 
   !> The sum in B8. Without its bars a term is negative up to one point and positive after it.
   pure subroutine cap_sums(n, rho, length, total)
@@ -253,24 +218,5 @@ contains
       total(i) = m * (1 - 2 * per_d * (r2 + (r2 * kappa**2 + 2 * c * kappa - 1) * moment))
     end do
   end subroutine signed_cap_sum
-
-  !> The order that sorts small non-negative integers.
-  pure subroutine counting_sort(keys, order)
-    integer, intent(in) :: keys(:)
-    integer, intent(out) :: order(:)
-    integer :: taken(0:maxval(keys) + 1), i
-
-    taken = 0
-    do i = 1, size(keys)
-      taken(keys(i) + 1) = taken(keys(i) + 1) + 1
-    end do
-    do i = 1, ubound(taken, 1)
-      taken(i) = taken(i) + taken(i - 1)
-    end do
-    do i = 1, size(keys)
-      taken(keys(i)) = taken(keys(i)) + 1
-      order(taken(keys(i))) = i
-    end do
-  end subroutine counting_sort
 
 end module rupdir_bea24_centering
