@@ -1,14 +1,20 @@
 """Hazard with and without directivity."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib import colormaps
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from rupdir.haz45.out3 import Comparison
+from rupdir.checks import Floats
+from rupdir.haz45.comparison import Comparison
 from rupdir.plots.figures import new_figure, plain_log_ticks
 
 MOST_CURVES = 5
+MOST_NAMED = 10  # lines that a legend and the cycle of colours can tell apart
+LEAST_SHARE = 0.01
 
 
 def comparison_figure(comparison: Comparison) -> Figure:
@@ -49,3 +55,59 @@ def comparison_figure(comparison: Comparison) -> Figure:
     figure.legend(styles, ["With directivity", "Without"], loc="outside lower center", ncols=2, frameon=False)
     figure.suptitle("Site at {:g}, {:g}".format(*comparison.without.site))
     return figure
+
+
+def sites_figure(sites: list[Comparison]) -> Figure:
+    """The directivity ratio at each site, in a panel for each return period."""
+    figure, panels = _panels(sites[0], "With directivity / without")
+    named = len(sites) <= MOST_NAMED
+    for k, axes in enumerate(panels):
+        for site in sites:
+            style = {"label": "{:g}, {:g}".format(*site.without.site)} if named else {"color": "C0", "alpha": 0.3}
+            _against_period(axes, site, site.ratio[k], style)
+    if named:
+        figure.legend(*panels[0].get_legend_handles_labels(), loc="outside right center", title="Site")
+    figure.suptitle(f"Directivity ratio at {len(sites)} sites")
+    return figure
+
+
+def sources_figure(sites: list[Comparison]) -> Figure:
+    """The ratio of rates for the sources that matter most, with a line for each site at which they do."""
+    figure, panels = _panels(sites[0], "Rate with directivity / without")
+    by_source = [site.by_source() for site in sites]
+    shares: dict[tuple[int, str], float] = {}
+    for sources in by_source:
+        for key, share in zip(enumerate(sources.names), np.nan_to_num(sources.share).max(axis=(0, 1)), strict=True):
+            shares[key] = max(shares.get(key, 0), share)
+    shown = [key for key in sorted(shares, key=lambda key: -shares[key]) if shares[key] >= LEAST_SHARE][:MOST_NAMED]
+    for site, sources in zip(sites, by_source, strict=True):
+        ratios = np.where(sources.share >= LEAST_SHARE, sources.rate_ratio, np.nan)
+        for key in set(shown) & set(enumerate(sources.names)):
+            for k, axes in enumerate(panels):
+                _against_period(axes, site, ratios[k, :, key[0]], {"color": f"C{shown.index(key)}"})
+    labels = [f"{name} (up to {shares[k, name]:.0%})".replace("$", r"\$") for k, name in shown]
+    lines = [Line2D([], [], color=f"C{k}") for k in range(len(shown))]
+    figure.legend(lines, labels, loc="outside right center", title="Source (share of the hazard)")
+    where = f"{len(sites)} sites" if len(sites) > 1 else "{:g}, {:g}".format(*sites[0].without.site)
+    figure.suptitle(f"Each source's rate of exceeding the uniform-hazard spectrum, at {where}")
+    return figure
+
+
+def _panels(site: Comparison, label: str) -> tuple[Figure, list[Axes]]:
+    count = len(site.return_periods)
+    figure = new_figure(min(4 + 3.3 * count, 20), 4.6)
+    panels = list(figure.subplots(1, count, sharex=True, sharey=True, squeeze=False)[0])
+    for axes, years in zip(panels, site.return_periods, strict=True):
+        axes.set(xlabel="Period (s)", title=f"{years:,.0f} years", xscale="log")
+        axes.axhline(1, color="0.3", lw=0.8)
+        axes.grid(alpha=0.3)
+    periods = site.without.periods[site.without.periods > 0]
+    panels[0].set(ylabel=label, xlim=(periods.min() / 1.2, periods.max() * 1.2) if periods.size else (0.1, 10))
+    plain_log_ticks(panels[0].xaxis)
+    return figure, panels
+
+
+def _against_period(axes: Axes, site: Comparison, values: Floats, style: dict[str, Any]) -> None:
+    periods = site.without.periods
+    spectral = [k for k in np.argsort(periods) if periods[k] > 0]
+    axes.plot(periods[spectral], values[spectral], "o-", ms=3, **style)
