@@ -93,7 +93,25 @@ GC2_SITES = {
 
 
 def cases(model: str | None = None) -> dict[str, list[Any]]:
-    """The suite's columns, with None in the cells that a row does not use and in those to be filled in."""
+    """A suite of inputs for another code to fill in, and to give to `check`.
+
+    Parameters
+    ----------
+    model : {"bea24", "bea24-1", "bea24-2", "bea20", "gc2"}, optional
+        By default, all of them.
+
+    Returns
+    -------
+    dict of list
+        The columns, in km, degrees and s, with None in the cells that a row does not use and in those to be filled
+        in. The column `case` says what each row exercises.
+
+    Examples
+    --------
+    >>> import rupdir
+    >>> list(rupdir.verify.cases("gc2"))
+    ['case', 'model', 'strands', 'x', 'y', 'u', 't']
+    """
     checks.choice("model", model, (None, *MODELS))
     rows = [row for row in _all_cases() if _label(row).startswith(model or "")]
     families = dict.fromkeys(ROW_KINDS[_label(row)] for row in rows)

@@ -38,12 +38,41 @@ def check(
 ) -> Verdict:
     """Check another code's results against the NumPy reference, and say why they differ.
 
-    source: a table's path; its columns as a dict or a DataFrame; or a function, which is called for each row of
-        `cases(model)` with the arguments of `rupdir.bea24`, `rupdir.bea20` or `rupdir.gc2`. It returns the first
-        result, a tuple of both, or an object with them as attributes.
-    model: "bea24", "bea24-1", "bea24-2", "bea20", "gc2" ...: the rows to check, or what a table with no model
-        column holds. For a function the default is "bea24".
-    centering: "matlab" or "haz45". By default it is the table's `centering` column, or else "matlab".
+    Parameters
+    ----------
+    source : path, mapping or callable
+        A table's path; its columns, as a dict or a DataFrame; or a function, which is called for each row of
+        ``cases(model)`` with the arguments of `rupdir.bea24`, `rupdir.bea20` or `rupdir.gc2`. The function returns
+        the first result, a tuple of both, or an object with them as attributes.
+    model : str, optional
+        "bea24", "bea24-1", "bea24-2", "bea20", "gc2", "sc08" or "sc08-as6" and the like: the rows to check, or what
+        a table with no model column holds. For a function the default is "bea24".
+    centering : {"matlab", "haz45"}, optional
+        By default it is the table's `centering` column, or else "matlab".
+    tolerances : Tolerances, optional
+    encoding : str, optional
+        Of a file; by default it is detected.
+    progress : callable, optional
+        Called with the rows done and their total.
+
+    Returns
+    -------
+    Verdict
+        True if every row agrees. Printing it gives the diagnosis.
+
+    Raises
+    ------
+    InputError
+        If the table is bad, or no row could be checked.
+
+    Examples
+    --------
+    >>> import rupdir
+    >>> rupdir.verify.check(rupdir.bea24).passed
+    True
+    >>> verdict = rupdir.verify.check(lambda **row: rupdir.bea24(**row, centering="haz45"))
+    >>> [finding.name for finding in verdict.findings]
+    ['centering']
     """
     checks.choice("model", model, [None, "bea24", "sc08", *ROW_KINDS])
     checks.choice("centering", centering, (None, "matlab", "haz45"))

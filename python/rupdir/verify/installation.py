@@ -44,6 +44,20 @@ class Check:
 
 @dataclass(frozen=True)
 class Installation:
+    """The outcome of `check_installation`: true if every check holds. Printing it gives a line for each.
+
+    Attributes
+    ----------
+    passed : bool
+    checks : list
+        Each with its `model`, `what` it compares, its number of `values`, `largest_difference` and `tolerance`.
+
+    Examples
+    --------
+    >>> import rupdir
+    >>> print(rupdir.verify.check_installation())  # doctest: +SKIP
+    """
+
     checks: list[Check]
 
     @property
@@ -74,7 +88,18 @@ class Installation:
 
 
 def check_installation() -> Installation:
-    """Every model and the single-precision HAZ interface, on values that ship with the package."""
+    """Check every model and the single-precision HAZ interface, on values that ship with the package.
+
+    Returns
+    -------
+    Installation
+
+    Examples
+    --------
+    >>> import rupdir
+    >>> rupdir.verify.check_installation().passed
+    True
+    """
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", rupdir.Notice)
         return Installation([*_gc2(), *_bea24(), *_bea20(), *_sc08(), *_haz45(), *_waveforms()])

@@ -68,7 +68,14 @@ def _shared_faults(rows: Rows) -> dict[str, Mask]:
     site = (-checks.MAX_COORDINATE, checks.MAX_COORDINATE)
     swapped = {"s_min above s_max (are the ends swapped?)": rows["s_min"] > rows["s_max"]}
     ranges = {"s_min": (-FARTHEST, 0), "s_max": (0, FARTHEST), "period": (0, 11), "rake": (-180, 180)}
-    return swapped | _empty_or_outside(rows, magnitude=(0, 10), u=site, t=site, **ranges)
+    return swapped | _empty_or_outside(rows, magnitude=(0, 10), u=site, t=site, **ranges) | _contradictions(rows)
+
+
+def _contradictions(rows: Rows) -> dict[str, Mask]:
+    """HAZ takes r_y0 from a block of cells and the ends from a nominal length, so the two may differ a little."""
+    u, s_min, s_max, r_y0 = (np.clip(rows[name], -1e9, 1e9) for name in ("u", "s_min", "s_max", "r_y0"))
+    off = np.abs(np.abs(r_y0) - np.abs(u - np.clip(u, s_min, s_max))) > np.maximum(2, (s_max - s_min) / 10)
+    return {"u, s_min and s_max that contradict r_y0 (is the rupture's length wrong?)": off}
 
 
 def _bea24_faults(rows: Rows) -> dict[str, Mask]:
@@ -206,7 +213,7 @@ BEA20 = RowKind(
     ADJUSTMENTS,
     _bea20_faults,
     _bea20,
-    ("style",),
+    ("style", "r_y0"),
     partial(_uncovered, magnitudes=(5, 8)),
 )
 GC2 = RowKind("GC2", ("strands", "x", "y"), ("u", "t"), _gc2_faults, _gc2)

@@ -11,7 +11,23 @@ from rupdir.checks import Floats
 
 @dataclass(frozen=True)
 class Tolerances:
-    """The defaults admit single precision, and a period snapped to the authors' grid of 1,000."""
+    """The differences that `check` lets pass, each from 0 to 1.
+
+    The defaults admit single precision, and a period snapped to the authors' grid of 1,000.
+
+    Attributes
+    ----------
+    f_d, phi_reduction : float
+        In natural log units.
+    km : float
+        For GC2's U and T.
+
+    Examples
+    --------
+    >>> import rupdir
+    >>> rupdir.verify.check(rupdir.bea20, model="bea20", tolerances=rupdir.verify.Tolerances(f_d=1e-9)).passed
+    True
+    """
 
     f_d: float = 0.004
     phi_reduction: float = 0.001
@@ -57,7 +73,28 @@ class Residuals:
 
 @dataclass(eq=False)
 class Verdict:
-    """True if every row within a model's range agrees. Printing it gives the diagnosis."""
+    """The outcome of `check`: true if every row within a model's range agrees. Printing it gives the diagnosis.
+
+    Attributes
+    ----------
+    passed : bool
+    rows_checked, rows_not_checked, rows_impossible : dict
+        Counts of rows: by model, by the reason for leaving them out, and by what is wrong with their inputs.
+    rows_differing, rows_unexplained : int
+    largest_differences : dict
+        By result, in natural log units or km.
+    findings : list
+        The known faults that account for differing rows, each with its `model`, `name`, `text` and `rows`.
+    worst : list
+        Up to 20 rows, each with its `line`, `result`, `given` and `expected` values, and `inputs`.
+
+    Examples
+    --------
+    >>> import rupdir
+    >>> row = dict(model=[1], magnitude=[7], u=[20], t=[200], s_min=[-5], s_max=[40], ztor=[0], rake=[0], period=[3])
+    >>> rupdir.verify.check(row | {"f_d": [0.1]}).headline
+    'FAILED: 1 of 1 rows differ from the reference'
+    """
 
     source: str
     sha256: str | None
