@@ -1,21 +1,16 @@
-!> What rupdir writes to HAZ's log: its version, the flags in use, and once each, what it left unadjusted.
-!>
-!> Strings are kept short enough to fit one line of the fixed-form file that is generated from this one.
+!> What rupdir writes to HAZ's log about the run as a whole: its version, its flags and its periods.
 module rupdir_haz_log
   use, intrinsic :: iso_fortran_env, only: error_unit, output_unit
   use rupdir_bea24, only: centering_haz45
-  use rupdir_haz_flags, only: bea20_flag, centering_of, is_weighted, variant_of
+  use rupdir_haz_flags, only: bea20_flag, centering_of, extrapolates, is_combined, is_weighted, model_of, variant_of
   use rupdir_version, only: version
   implicit none
   private
-  public :: start_log, log_line, log_flag, log_fault, log_period, fail
+  public :: start_log, log_line, log_flag, log_period, model_name, fail
 
-  integer, parameter, public :: no_trace = 1, other_mechanism = 2, below_range = 3, above_range = 4, &
-                                no_sigma_left = 5, no_coordinates = 6
   integer, parameter :: haz_log_unit = 18
 
-  logical :: flag_logged(40:50)
-  integer, allocatable :: fault_logged(:)  !< a bit for each reason and model
+  logical :: flag_logged(40:63)
   real, allocatable :: periods_logged(:)
 
 contains
@@ -23,8 +18,8 @@ contains
   !> Each run of a batch has a log of its own.
   subroutine start_log()
     flag_logged = .false.
-    if (allocated(fault_logged)) deallocate (fault_logged, periods_logged)
-    allocate (fault_logged(0), periods_logged(0))
+    if (allocated(periods_logged)) deallocate (periods_logged)
+    allocate (periods_logged(0))
     call log_line("version " // version)
   end subroutine start_log
 
@@ -38,75 +33,42 @@ contains
 
   subroutine log_flag(flag)
     integer, intent(in) :: flag
-    character(200) :: text
+    character(*), parameter :: bea20_hypocenters = "with 100 by 10 hypocenters after Mai et al. (2005)"
+    character(300) :: text
+    integer :: model
 
     if (flag_logged(flag)) return
     flag_logged(flag) = .true.
-    if (flag == bea20_flag) then
-      text = "flag 50 is Bea20 for every mechanism, with 100 by 10 " // "hypocenters after Mai et al. (2005)"
+    model = model_of(flag, 7.0, strike_slip=.true.)
+    if (model == bea20_flag) then
+      text = "flag 50 is Bea20 for every mechanism, " // bea20_hypocenters
     else
-      write (text, "(a, i0, a, i0, 3a)") "flag ", flag, " is Bea24 Model ", variant_of(flag), " with ", &
-        trim(merge("haz45 ", "matlab", centering_of(flag) == centering_haz45)), " centering and 100 hypocenters"
-      text = trim(text) // merge(" after Melgar and Hayes (2019)", ", evenly spaced               ", is_weighted(flag))
+      write (text, "(a, i0, a, i0, 3a)") "flag ", flag, " is Bea24 Model ", variant_of(model), " with ", &
+        trim(merge("haz45 ", "matlab", centering_of(model) == centering_haz45)), " centering and 100 hypocenters"
+      text = trim(text) // merge(" after Melgar and Hayes (2019)", ", evenly spaced               ", is_weighted(model))
     end if
+    if (is_combined(flag)) text = trim(text) // ", for strike slip from M 6; otherwise Bea20 " // bea20_hypocenters
+    if (extrapolates(flag)) text = trim(text) // "; both are extrapolated above M 8"
     call log_line(text)
   end subroutine log_flag
 
-  subroutine log_fault(flag, fault, name, reason)
-    integer, intent(in) :: flag, fault, reason
-    character(*), intent(in) :: name
-    character(80) :: what
-    character(250) :: text
-    integer :: bit, i
-
-    bit = 2 * reason + merge(1, 0, flag == bea20_flag)
-    if (fault > size(fault_logged)) call grow([fault_logged, (0, i=size(fault_logged) + 1, 2 * fault)])
-    if (btest(fault_logged(fault), bit)) return
-    fault_logged(fault) = ibset(fault_logged(fault), bit)
-    select case (reason)
-    case (no_trace)
-      what = "has no trace, and is left unadjusted"
-    case (other_mechanism)
-      what = "mechanisms other than strike slip are left unadjusted"
-    case (below_range)
-      what = "magnitudes below " // merge("5", "6", flag == bea20_flag) // " are left unadjusted"
-    case (above_range)
-      what = "magnitudes above 8 are left unadjusted"
-    case (no_coordinates)
-      what = "HAZ's own GC2 gave NaN, so rupdir computed U and T"
-    case default
-      what = "the reduction exceeds sigma, which HAZ then sets to 0.1"
-    end select
-    write (text, "(2a, i0, 4a)") model_name(flag), ", source ", fault, " (", trim(adjustl(name(:min(len(name), 80)))), &
-      "): ", what
-    call log_line(text)
-  end subroutine log_fault
-
-  subroutine grow(longer)
-    integer, intent(in) :: longer(:)
-
-    deallocate (fault_logged)
-    allocate (fault_logged(size(longer)), source=longer)
-  end subroutine grow
-
-  subroutine log_period(flag, period)
-    integer, intent(in) :: flag
+  subroutine log_period(model, period)
+    integer, intent(in) :: model
     real, intent(in) :: period
-    real :: earlier(size(periods_logged))
+    real, allocatable :: longer(:)
     character(100) :: text
 
-    if (any(abs(periods_logged - period) < 1.0e-6)) return
-    earlier = periods_logged
-    deallocate (periods_logged)
-    allocate (periods_logged(size(earlier) + 1), source=[earlier, period])
-    write (text, "(2a, f8.3, a)") model_name(flag), ", period", period, ": outside the model's range, left unadjusted"
+    if (any(abs(periods_logged - period) < 1.0e-5)) return
+    allocate (longer(size(periods_logged) + 1), source=[periods_logged, period])
+    call move_alloc(longer, periods_logged)
+    write (text, "(2a, f8.3, a)") model_name(model), ", period", period, ": outside the model's range, left unadjusted"
     call log_line(text)
   end subroutine log_period
 
-  pure character(5) function model_name(flag)
-    integer, intent(in) :: flag
+  pure character(5) function model_name(model)
+    integer, intent(in) :: model
 
-    model_name = merge("Bea20", "Bea24", flag == bea20_flag)
+    model_name = merge("Bea20", "Bea24", model == bea20_flag)
   end function model_name
 
   !> Stop as HAZ does on bad input.

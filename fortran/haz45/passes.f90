@@ -1,42 +1,51 @@
 !> The passes of HAZ's hypocenter loop.
 !>
-!> Hazard depends on the hypocenters only through the distribution of f_D, so a Gauss rule of that distribution
-!> stands in for them. It is found once for a rupture and serves all its periods and GMMs. This state is why the
-!> module is not pure; HAZ is a serial program.
+!> A rupture's terms are found once, and serve all its periods and GMMs. This state is why the module is not pure;
+!> HAZ is a serial program.
 module rupdir_haz_passes
-  use rupdir_kinds, only: dp, max_coordinate, max_depth, max_length
-  use rupdir_gauss_rule, only: recurrence, start_recurrence, extend_recurrence, gauss_rule, max_points
-  use rupdir_haz_flags, only: bea20_flag, family_of, greatest_magnitude, greatest_period, least_magnitude, &
-                              least_period, n_families
-  use rupdir_haz_log, only: above_range, below_range, fail, log_fault, log_flag, log_line, log_period, no_sigma_left, &
-                            no_coordinates, no_trace, other_mechanism, start_log
+  use rupdir_kinds, only: dp
+  use rupdir_haz_exceedance, only: sorted_terms, sort_terms, widest_spread
+  use rupdir_haz_flags, only: family_of, n_families
+  use rupdir_haz_gauss, only: gauss_rules, choose_rule, start_rules
+  use rupdir_haz_levels, only: can_sum, finish_levels, start_audit, start_levels, sum_levels
+  use rupdir_haz_log, only: fail, log_flag, log_line, start_log
+  use rupdir_haz_rupture, only: haz_event, choose_model, rupture_of
   use rupdir_haz_site, only: haz_site
-  use rupdir_haz_terms, only: haz_rupture, hypocenter_terms, evaluate_terms, period_factors, is_strike_slip
-  use rupdir_haz_trace, only: start_trace, write_trace
-  use rupdir_vector_math, only: all_between
+  use rupdir_haz_sources, only: adjusted, no_sigma_left, out_of_reach, record, start_sources
+  use rupdir_haz_terms, only: hypocenter_terms, evaluate_terms, period_factors, start_terms
+  use rupdir_haz_trace, only: start_trace, tracing, write_trace
   implicit none
   private
-  public :: announce_flag, note_site, plan_passes, take_pass
+  public :: announce_flag, end_run, note_site, note_width, plan_passes, take_pass, finish_passes
+
+  ! What a plan's passes are.
+  integer, parameter :: unadjusted = 0, epsilon_bins = 1, gauss_points = 2, hypocenters = 3
+  character(*), parameter :: wrong_passes = "this HAZ's loop over iHypoX does not make each of its nHypoX passes once"
 
   type :: family_state
-    logical :: current = .false.  !< whether the rest belongs to the present rupture
-    real(dp) :: rake
+    integer :: rupture_number = -1  !< the rest belongs to this rupture and mechanism
+    real :: mechanism = 0
     type(hypocenter_terms) :: terms
-    type(recurrence) :: moments
-    logical :: has_rule(max_points)
-    real(dp) :: nodes(max_points, max_points), weights(max_points, max_points)  !< (point, points in the rule)
-    integer :: flag  !< slope and reduction are for this flag and period
-    real(dp) :: period, slope, reduction
+    logical :: is_sorted = .false., has_rules = .false.
+    type(sorted_terms) :: sorted
+    type(gauss_rules), allocatable :: rules
+    integer :: flag = 0  !< slope and reduction are for this flag and period
+    real(dp) :: period = 0, slope = 0, reduction = 0
   end type family_state
 
-  type(family_state) :: families(n_families)
-  logical :: run_under_way = .true., all_hypocenters = .false.
-  type(haz_site) :: site
+  type :: pass_plan
+    integer :: kind = unadjusted, n_passes = 1, pass = 0
+    real :: ln_median = 0, sigma = 0, reduced_sigma = 0
+  end type pass_plan
 
-  ! The present plan: the family, or 0 for no adjustment; the points in its rule, or 0 for every hypocenter.
-  integer, public, protected :: planned_family = 0
-  integer :: planned_points
-  real :: planned_sigma
+  !> By twice the mechanism code too, so that a fault with several mechanisms keeps the set-up of each.
+  type(family_state), target :: families(n_families, -2:2)
+  type(family_state), pointer :: planned => null()
+  type(pass_plan), public, protected :: plan
+  type(haz_site) :: site
+  integer :: rupture_number = 0
+  logical, public, protected :: in_use = .false.  !< whether the present run has one of rupdir's flags
+  logical :: run_under_way = .true., all_hypocenters = .false., warned_of_bins = .false.
 
 contains
 
@@ -47,164 +56,163 @@ contains
 
     if (run_under_way) then
       run_under_way = .false.
+      in_use = .true.
+      warned_of_bins = .false.
       call start_log()
+      call start_sources()
+      call start_levels()
       call start_trace()
       call get_environment_variable("RUPDIR_ALL_HYPOCENTERS", text)
       all_hypocenters = text /= "" .and. text /= "0"
-      if (all_hypocenters) call log_line("RUPDIR_ALL_HYPOCENTERS is set: no Gauss rule")
+      if (all_hypocenters) call log_line("RUPDIR_ALL_HYPOCENTERS is set: a pass for each, and no Gauss rule or series")
     end if
     call log_flag(flag)
   end subroutine announce_flag
 
-  !> HAZ has moved on to another rupture, and these are the site's GC2 coordinates.
+  subroutine end_run()
+    in_use = .false.
+    run_under_way = .true.
+  end subroutine end_run
+
+  !> HAZ has moved on to another rupture.
   subroutine note_site(located)
     type(haz_site), intent(in) :: located
 
     site = located
-    families%current = .false.
+    rupture_number = mod(rupture_number, huge(1) - 1) + 1
   end subroutine note_site
 
-  !> Decide the passes for one rupture, period and GMM. flag is 0 where rupdir has no part.
-  subroutine plan_passes(flag, has_trace, fault, name, magnitude, mechanism, period, sigma, truncation, length, width, &
-                         dip, ztor, r_y0, n_passes)
-    integer, intent(in) :: flag, fault
-    logical, intent(in) :: has_trace
+  subroutine note_width(width)
+    real(dp), intent(in) :: width
+
+    site%width = width
+  end subroutine note_width
+
+  !> Decide the passes for one rupture, period and GMM, under one of rupdir's flags.
+  subroutine plan_passes(event, name, ln_median, sigma, truncation)
+    type(haz_event), intent(inout) :: event
     character(*), intent(in) :: name
-    real, intent(in) :: magnitude, mechanism, period, sigma, truncation, length, width, dip, ztor, r_y0
-    integer, intent(out) :: n_passes
-    type(haz_rupture) :: rupture
+    real, intent(in) :: ln_median, sigma, truncation
     real :: variance
+    integer :: model
 
+    if (plan%kind /= unadjusted) call fail(wrong_passes)
     run_under_way = .true.
-    planned_family = 0
-    n_passes = 1
-    if (flag == 0) return
-    if (period < least_period(flag) .or. period > greatest_period) then
-      call log_period(flag, period)
-      return
-    else if (.not. has_trace) then
-      call log_fault(flag, fault, name, no_trace)
-      return
-    end if
-    rupture = haz_rupture(magnitude=magnitude, length=length, width=width, dip=dip, ztor=ztor, u=site%u, t=site%t, &
-                          r_y0=merge(site%r_y0, real(r_y0, dp), site%recomputed), rake=90 * mechanism)
-    if (flag /= bea20_flag .and. .not. is_strike_slip(rupture)) then
-      call log_fault(flag, fault, name, other_mechanism)
-      return
-    else if (magnitude < least_magnitude(flag) .or. magnitude > greatest_magnitude) then
-      call log_fault(flag, fault, name, merge(above_range, below_range, magnitude > greatest_magnitude))
-      return
-    end if
+    plan = pass_plan(ln_median=ln_median, sigma=sigma)
+    call choose_model(event, name, model)
+    if (model == 0) return
+    planned => families(family_of(event%flag, model), count(event%mechanism > [-0.75, -0.25, 0.25, 0.75]) - 2)
+    call bring_up_to_date(planned, event, model, name)
+    if (planned%terms%n == 0) return
 
-    if (site%recomputed) call log_fault(flag, fault, name, no_coordinates)
-    associate (family => families(family_of(flag)))
-      call bring_up_to_date(family, flag, rupture, real(period, dp), name)
-      if (.not. family%terms%reached) return
-      variance = sigma**2 - real(family%reduction)**2
-      if (variance < 0) then
-        call log_fault(flag, fault, name, no_sigma_left)
-        variance = 0.01  ! HAZ's own rule
-      end if
-      planned_family = family_of(flag)
-      planned_sigma = max(sqrt(variance), 1.0e-4)
-      call choose_rule(family, family%slope / planned_sigma, truncation, planned_points)
-      n_passes = merge(size(family%terms%values), planned_points, planned_points == 0)
-    end associate
+    variance = sigma**2 - real(planned%reduction)**2
+    if (variance < 0) then
+      call record(model, event%source, name, no_sigma_left)
+      variance = 0.01  ! HAZ's own rule
+    end if
+    plan%reduced_sigma = max(sqrt(variance), 1.0e-4)
+    plan%kind = hypocenters
+    plan%n_passes = planned%terms%n
+    if (all_hypocenters) return
+    if (can_sum(truncation)) then
+      call plan_by_bin(planned, truncation)
+    else
+      call plan_by_gauss_rule(planned, truncation)
+    end if
   end subroutine plan_passes
 
-  !> Pass k of a plan that has a family.
-  subroutine take_pass(k, f_d, sigma, weight)
-    integer, intent(in) :: k
-    real, intent(out) :: f_d, sigma, weight
-
-    associate (family => families(planned_family))
-      if (planned_points == 0) then
-        f_d = real(family%slope * family%terms%values(k))
-        weight = real(family%terms%weights(k))
-      else
-        f_d = real(family%slope * family%nodes(k, planned_points))
-        weight = real(family%weights(k, planned_points))
-      end if
-    end associate
-    sigma = planned_sigma
-  end subroutine take_pass
-
-  subroutine bring_up_to_date(family, flag, rupture, period, name)
+  subroutine bring_up_to_date(family, event, model, name)
     type(family_state), intent(inout) :: family
-    integer, intent(in) :: flag
-    type(haz_rupture), intent(in) :: rupture
-    real(dp), intent(in) :: period
+    type(haz_event), intent(in) :: event
+    integer, intent(in) :: model
     character(*), intent(in) :: name
 
-    if (family%current) family%current = .not. abs(family%rake - rupture%rake) > 0
-    if (.not. family%current) then
-      if (.not. is_usable(flag, rupture)) call fail("HAZ gave a rupture that is NaN or out of range, on " // name)
-      call evaluate_terms(family%terms, flag, rupture)
-      if (family%terms%reached) call start_recurrence(family%moments, family%terms%values, family%terms%weights)
-      family%current = .true.
-      family%rake = rupture%rake
-      family%has_rule = .false.
+    if (family%rupture_number /= rupture_number .or. abs(family%mechanism - event%mechanism) > 0) then
+      if (family%rupture_number < 0) call start_terms(family%terms, model, .not. (tracing .or. all_hypocenters))
+      call evaluate_terms(family%terms, model, rupture_of(event, site, model, name))
+      call record(model, event%source, name, merge(adjusted, out_of_reach, family%terms%n > 0))
+      family%rupture_number = rupture_number
+      family%mechanism = event%mechanism
+      family%is_sorted = .false.
+      family%has_rules = .false.
       family%flag = 0
-      family%period = 0
     end if
-    if (family%terms%reached .and. (family%flag /= flag .or. abs(family%period - period) > 0)) then
-      call period_factors(family%terms, flag, period, family%slope, family%reduction)
-      call write_trace(family%terms, flag, rupture, period, family%slope, family%reduction)
-      family%flag = flag
-      family%period = period
+    if (family%terms%n > 0 .and. (family%flag /= event%flag .or. abs(family%period - event%period) > 0)) then
+      family%flag = event%flag
+      family%period = event%period
+      call period_factors(family%terms, model, family%period, family%slope, family%reduction)
+      if (tracing) call write_trace(family%terms, event%flag, model, family%period, family%slope, family%reduction)
     end if
   end subroutine bring_up_to_date
 
-  pure logical function is_usable(flag, rupture)
-    integer, intent(in) :: flag
-    type(haz_rupture), intent(in) :: rupture
-
-    is_usable = all_between([rupture%u, rupture%t, rupture%r_y0], -max_coordinate, max_coordinate) &
-                .and. all_between([rupture%length], 0.0_dp, max_length) &
-                .and. all_between([rupture%ztor], -max_depth, max_depth)
-    if (flag /= bea20_flag) return
-    is_usable = is_usable .and. all_between([rupture%dip], 0.01_dp, 90.01_dp) &
-                .and. all_between([rupture%width], 1.0e-6_dp, max_depth) &
-                .and. all_between([rupture%rake], -90.0_dp, 90.0_dp)
-  end function is_usable
-
-  !> The fewest points that keep the error in the probability of exceedance small, or 0 if no rule does.
-  !>
-  !> The 2n-th derivative of a normal tail at epsilon is about epsilon^(2n) times the tail. So the n-point rule's
-  !> relative error is about the product of (coupling(k) scale epsilon)^2 over k = 1 .. n, divided by (2n)!,
-  !> where scale is f_D / sigma for a term of 1.
-  subroutine choose_rule(family, scale, truncation, n)
+  !> The plan stays with every hypocenter for an audit, or where sigma is so small that the series would not do.
+  subroutine plan_by_bin(family, truncation)
     type(family_state), intent(inout) :: family
-    real(dp), intent(in) :: scale
     real, intent(in) :: truncation
-    integer, intent(out) :: n
-    real(dp), parameter :: far_epsilon = 4.5_dp, tolerance = 1.0e-3_dp
-    ! One point drops the variance, which shows in the mean epsilon long before it does in the hazard.
-    real(dp), parameter :: one_point_tolerance = 1.0e-5_dp
-    ! Truncation puts a kink in the tail, which no polynomial follows; it matters unless it lies far out.
-    real, parameter :: harmless_truncation = 5.5
-    real(dp) :: error
+    logical :: auditing
 
-    error = 1
-    do n = 1, merge(0, max_points, all_hypocenters)
-      if (family%moments%length < n) call extend_recurrence(family%moments)
-      error = error * (family%moments%coupling(n) * scale * far_epsilon)**2 / (2 * n * (2 * n - 1))
-      if (n == 1 .and. error > one_point_tolerance) cycle
-      if (error > tolerance) cycle
-      if (truncation < harmless_truncation .and. n < points_for_kink(family%moments%coupling(1) * scale) &
-          .and. error > 0) cycle
-      if (.not. family%has_rule(n)) call gauss_rule(family%moments, n, family%nodes(:n, n), family%weights(:n, n))
-      family%has_rule(n) = .true.
-      return
-    end do
-    n = 0
-  end subroutine choose_rule
+    associate (terms => family%terms)
+      if (.not. family%is_sorted) call sort_terms(family%sorted, terms%n, terms%values, terms%weights)
+    end associate
+    family%is_sorted = .true.
+    if (family%slope * family%sorted%radius > widest_spread * plan%reduced_sigma .or. plan%reduced_sigma < 0.01) return
+    call start_audit(truncation, auditing)
+    if (auditing) return
+    plan%kind = epsilon_bins
+    call sum_levels(family%sorted, family%slope, plan%ln_median, plan%reduced_sigma, plan%n_passes)
+  end subroutine plan_by_bin
 
-  !> Across a kink the error falls only as spread / n^2, where spread is the standard deviation of f_D over sigma.
-  pure integer function points_for_kink(spread)
-    real(dp), intent(in) :: spread
+  subroutine plan_by_gauss_rule(family, truncation)
+    type(family_state), intent(inout) :: family
+    real, intent(in) :: truncation
+    integer :: n
 
-    points_for_kink = ceiling(30 * sqrt(spread))
-  end function points_for_kink
+    if (.not. allocated(family%rules)) allocate (family%rules)
+    associate (terms => family%terms)
+      if (.not. family%has_rules) call start_rules(family%rules, terms%values(:terms%n), terms%weights(:terms%n))
+    end associate
+    family%has_rules = .true.
+    call choose_rule(family%rules, family%slope / plan%reduced_sigma, truncation, n)
+    if (n == 0) return
+    plan%kind = gauss_points
+    plan%n_passes = n
+    if (warned_of_bins) return
+    warned_of_bins = .true.
+    call log_line("with polynomial chaos, or this fork's loop over levels, a few points stand in for the hypocenters")
+    call log_line("the epsilon bins of out4 can then hold a third of the hazard in the wrong bin; all else is right")
+    call log_line("for exact bins, set the environment variable RUPDIR_ALL_HYPOCENTERS=1, which is slower")
+  end subroutine plan_by_gauss_rule
+
+  !> The next pass's ln median, sigma and weight. They are left alone if there is no adjustment.
+  subroutine take_pass(ln_median, sigma, weight)
+    real, intent(inout) :: ln_median, sigma, weight
+
+    if (plan%kind == unadjusted) return
+    plan%pass = plan%pass + 1
+    if (plan%pass > plan%n_passes) call fail(wrong_passes)
+    sigma = plan%reduced_sigma
+    select case (plan%kind)
+    case (hypocenters)
+      ln_median = plan%ln_median + real(planned%slope * planned%terms%values(plan%pass))
+      weight = real(planned%terms%weights(plan%pass))
+    case (gauss_points)
+      ln_median = plan%ln_median + real(planned%slope * planned%rules%nodes(plan%pass, plan%n_passes))
+      weight = real(planned%rules%weights(plan%pass, plan%n_passes))
+    case default
+      weight = 1.0 / plan%n_passes
+    end select
+  end subroutine take_pass
+
+  !> HAZ builds the next synchronous rupture on this median, so the last pass is taken off it.
+  subroutine finish_passes(ln_median, sigma)
+    real, intent(inout) :: ln_median, sigma
+
+    call finish_levels()
+    if (plan%kind == unadjusted) return
+    if (plan%pass /= plan%n_passes) call fail(wrong_passes)
+    ln_median = plan%ln_median
+    sigma = plan%sigma
+    plan%kind = unadjusted
+  end subroutine finish_passes
 
 end module rupdir_haz_passes

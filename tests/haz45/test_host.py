@@ -1,155 +1,164 @@
 """The generated file, inside a small program that calls it as HAZ does, against the NumPy reference."""
 
-import os
-import shutil
-import subprocess
+import re
 
 import numpy as np
 import pytest
-from scipy import stats
+from toy_haz import BUILDS, LEVELS, Host, expected, random_ruptures, truncated_tail
 
-from helpers import ROOT, close, rows_of, run
-from rupdir import haz45, reference
+from helpers import close, rows_of, run
 
-LEVELS = 0.6 * np.arange(5)
-AS_HAZ = ["-ffixed-line-length-132", "-fno-automatic", "-O2"]
-STRICT = ["-std=f2008", "-Wall", "-Wno-maybe-uninitialized", "-Wno-unused-dummy-argument", "-Werror", "-fcheck=all"]
-FLANG = next(filter(shutil.which, ["flang", "flang-new", *(f"flang-new-{k}" for k in range(25, 18, -1))]), None)
-BUILDS = {
-    "as HAZ": ["gfortran", *AS_HAZ],
-    "strict": ["gfortran", *STRICT, "-finit-real=snan", "-ffpe-trap=invalid,zero,overflow"],
-    "flang": [FLANG, "-fno-automatic", "-O1"],
-}
-RUPTURE = {"fault": 1, "on": 1, "type": 1, "magnitude": 7.25, "mechanism": 0, "length": 81.37, "width": 14, "dip": 90,
-           "ztor": 0, "u": 90, "t": 4}  # fmt: skip
+EVERY_MECHANISM = (0, 1, -1, 0.5, -0.5)
+UNADJUSTED = truncated_tail(LEVELS / 0.65, 6)
 
 
 @pytest.fixture(scope="module", params=BUILDS)
 def host(request, tmp_path_factory):
     if not BUILDS[request.param][0]:
         pytest.skip("flang is not installed")
-    folder = tmp_path_factory.mktemp("host")
-    shutil.copytree(ROOT / "tests/haz45/stand_in", folder, dirs_exist_ok=True)
-    haz45.patch(folder)
-    subprocess.run([*BUILDS[request.param], *sorted(folder.glob("*.f")), "-o", "host"], cwd=folder, check=True)
-
-    def hazard(periods, ruptures, **environment):
-        """Periods are (period, truncation, sigma, flag). Returns (rupture, period, [passes, weight, median, ...])."""
-        rows = [[len(periods)], *periods, *((RUPTURE | rupture).values() for rupture in ruptures)]
-        text = "".join(" ".join(map(str, row)) + "\n" for row in rows)
-        done = subprocess.run(
-            [folder / "host"], input=text, cwd=folder, env=os.environ | environment, capture_output=True, text=True
-        )
-        if done.returncode:
-            raise RuntimeError(done.stderr)
-        return np.array(done.stdout.split(), float).reshape(len(ruptures), len(periods), 8)
-
-    hazard.log = lambda: (folder / "toy.log").read_text()
-    return hazard
+    return Host(tmp_path_factory, request.param)
 
 
-def cells(distribution, count):
-    edges = distribution.cdf(np.linspace(0, 1, count + 1))
-    return (np.arange(count) + 0.5) / count, np.diff(edges) / (edges[-1] - edges[0])
+def agree(printed, sums, rtol=1e-3, atol=1e-9):
+    """HAZ's approximation of the normal tail, which rupdir follows, is 0.05% off at an epsilon of 4."""
+    np.testing.assert_allclose(printed.chance, sums.chance, rtol=rtol, atol=atol)
+    slack = rtol * sums.chance + atol
+    assert (np.abs(printed.bins - sums.bins) <= slack[..., None]).all()
+    assert (np.abs(printed.chance_epsilon - sums.chance_epsilon) <= 5 * slack).all()
+    close(printed.weight, 1, 1e-6)
+    assert not printed.median.any(), "the median must be restored after the loop"
 
 
-def expected(period, truncation, sigma, flag, rupture):
-    """The sum over every hypocenter."""
-    r = {name: float(np.float32(value)) for name, value in (RUPTURE | rupture).items()}
-    shared = {"magnitude": r["magnitude"], "period": period}
-    if flag == 50:
-        x, x_weights = cells(stats.norm(0.5, 0.23), 100)
-        y, y_weights = cells(stats.weibull_min(*((3.394, 0, 0.692) if r["mechanism"] else (3.921, 0, 0.626))), 10)
-        rakes = np.array({0.5: [45, 135], -0.5: [-45, -135]}.get(r["mechanism"], [90 * r["mechanism"]]))
-        weights = np.outer(x_weights, y_weights) / len(rakes)
-        origin, dip = x[:, None] * r["length"], np.radians(r["dip"])
-        d_bot = r["ztor"] + r["width"] * np.sin(dip)
-        shared |= {"dip": r["dip"], "d_hyp": y * r["width"], "t_bot": d_bot / np.tan(dip), "d_bot": d_bot}
-        t = r["t"] + r["ztor"] / np.tan(dip)
-        model = reference.bea20(
-            r["u"] - origin, t, s_min=-origin, s_max=r["length"] - origin, rake=rakes[:, None, None], **shared
-        )
-    else:
-        x, weights = cells(stats.laplace(0.5, 1 / 6.211), 100) if flag >= 44 else (np.arange(1, 101) / 101, 0.01)
-        origin = x * r["length"]
-        shared |= {
-            "ztor": r["ztor"],
-            "model": 1 + flag % 2,
-            "centering": "matlab" if flag in (42, 43, 46, 47) else "haz45",
-        }
-        model = reference.bea24(r["u"] - origin, r["t"], s_min=-origin, s_max=r["length"] - origin, **shared)
-    reduced = np.sqrt(sigma**2 - model.phi_reduction**2)
-    return [np.sum(weights * stats.truncnorm.sf((z - model.f_d) / reduced, -truncation, truncation)) for z in LEVELS]
-
-
-def random_ruptures(count, mechanisms=(0,)):
-    random = np.random.default_rng(4)
-    ruptures = []
-    for _ in range(count):
-        magnitude = random.uniform(6, 8)
-        length = 10 ** (0.75 * magnitude - 3.5)
-        site = {"u": random.uniform(-40, length + 40), "t": random.uniform(-30, 30)}
-        shape = {"length": length, "ztor": random.choice([0, 3.3]), "dip": random.choice([90, 50])}
-        ruptures.append({"magnitude": magnitude, "mechanism": random.choice(mechanisms), **site, **shape})
-    return [
-        *ruptures,
-        {"u": 30, "t": 0},
-        {"u": 0, "t": 0},
-        {"u": 95, "t": 0},
-        {"length": 0.01},
-        {"t": 200},
-        {"ztor": 25},
-    ]
-
-
-@pytest.mark.parametrize("flag", [*range(40, 48), 50])
-def test_hazard_against_the_sum_over_all_hypocenters(host, flag):
+@pytest.mark.parametrize("flag", [*range(40, 48), 50, 60, 63])
+def test_hazard_and_its_epsilon_bins_against_the_sum_over_all_hypocenters(host, flag):
     periods = [(0.5, 6, 0.65, flag), (3, 6, 0.65, flag), (7.5, 6, 0.65, flag)]
-    ruptures = random_ruptures(8, (0, 1, -1, 0.5, -0.5) if flag == 50 else (0,))
-    sums = np.array([[expected(*period, rupture) for period in periods] for rupture in ruptures])
+    ruptures = random_ruptures(8, EVERY_MECHANISM if flag >= 50 else (0,))
+    sums = expected(periods, ruptures)
     audit, quick = host(periods, ruptures, RUPDIR_ALL_HYPOCENTERS="1"), host(periods, ruptures)
-    np.testing.assert_allclose(audit[..., 3:], sums, rtol=1e-5, atol=1e-12)
-    np.testing.assert_allclose(quick[..., 3:], sums, rtol=2e-3, atol=1e-9)
-    close([audit[..., 1], quick[..., 1]], 1, 1e-6)
-    assert not quick[..., 2].any(), "the median must be restored after the loop"
-    assert audit[0, 0, 0] >= 100
-    assert quick[..., 0].mean() < 4
+    agree(audit, sums, 1e-5, 1e-12)
+    agree(quick, sums)
+    assert audit.passes[0, 0] >= 100
+    assert quick.passes.mean() < 2.5
+    assert "wrong bin" not in host.log
+
+
+@pytest.mark.parametrize("flag", [40, 50])
+@pytest.mark.parametrize(
+    ("truncation", "sigma", "mixture"),
+    [(1, 0.65, 0), (3, 0.65, 0), (3, 0.65, 1), (99, 0.5, 1), (6, 0.21, 0), (3, 0.25, 0)],
+)
+def test_truncation_a_mixture_or_a_small_sigma(host, flag, truncation, sigma, mixture):
+    periods, ruptures = [(5, truncation, sigma, flag, mixture)], random_ruptures(10)
+    agree(host(periods, ruptures), expected(periods, ruptures), atol=2e-7)
 
 
 @pytest.mark.parametrize(("truncation", "sigma"), [(2, 0.65), (3, 0.65), (6, 0.25), (6, 0.21), (3, 0.25)])
-def test_truncation_or_a_small_sigma_brings_more_points(host, truncation, sigma):
-    ruptures, period = random_ruptures(20), (5, truncation, sigma, 40)
-    result = host([period, (5, 6, 0.65, 40)], ruptures)
-    np.testing.assert_allclose(result[:, 0, 3:], [expected(*period, r) for r in ruptures], rtol=3e-3, atol=1e-4)
-    assert result[:, 0, 0].sum() > 1.4 * result[:, 1, 0].sum()
+def test_polynomial_chaos_gets_a_gauss_rule_that_grows_with_truncation_or_a_small_sigma(host, truncation, sigma):
+    periods, ruptures = [(5, truncation, sigma, 40, 0, 1), (5, 6, 0.65, 40, 0, 1)], random_ruptures(20)
+    audit, quick = host(periods, ruptures, RUPDIR_ALL_HYPOCENTERS="1"), host(periods, ruptures)
+    np.testing.assert_allclose(quick.chance, audit.chance, rtol=3e-3, atol=1e-4)
+    assert quick.passes[:, 0].sum() > 1.4 * quick.passes[:, 1].sum()
+    assert quick.passes[:, 1].mean() < 4
+    assert host.log.count("a third of the hazard in the wrong bin") == 1
 
 
 def test_flags_of_several_families_in_one_run(host):
-    periods = [(3, 6, 0.7, flag) for flag in (40, 41, 50, 0, 46, 30, 40)]
+    periods = [(3, 6, 0.7, flag) for flag in (40, 41, 50, 0, 46, 30, 40, 60, 42)]
     together = host(periods, random_ruptures(3))
     for k, period in enumerate(periods):
-        assert np.array_equal(together[:, k], host([period], random_ruptures(3))[:, 0])
-    assert together[0, 5, 0] == 9, "the host's own model must be left alone"
+        assert np.array_equal(together.bins[:, k], host([period], random_ruptures(3)).bins[:, 0])
+    assert together.passes[0, 5] == 9, "the host's own model must be left alone"
+
+
+def test_a_rupture_that_moves_or_changes_its_mechanism_keeps_nothing_stale(host):
+    steps = [{}, {"ztor": 2}, {"u": 95}, {"u": 40}, {"mechanism": 1}, {"u": -5}, {"mechanism": 0.5}, {"t": 300},
+             {"t": -9}, {"width": 4}, {"dip": 40}, {"magnitude": 6.5}, {"mechanism": 0}, {"length": 30}]  # fmt: skip
+    ruptures = [{name: value for step in steps[: k + 1] for name, value in step.items()} for k in range(len(steps))]
+    periods = [(3, 6, 0.65, 50), (3, 6, 0.65, 60)]
+    agree(host(periods, ruptures), expected(periods, ruptures))
+
+
+@pytest.mark.parametrize("flag", [40, 50, 60])
+def test_types_5_and_6_take_the_size_of_the_block_of_cells(host, flag):
+    """HAZ calls a 235 by 12 km block 75 by 37.6 km, when it wanted a rupture wider than the fault."""
+    periods, sites = [(3, 6, 0.65, flag)], [{"u": u, "t": 3, "magnitude": 7.45} for u in (120, 200, 248)]
+    true_size = [site | {"length": 235, "width": 12} for site in sites]
+    for source_type in (5, 6):
+        nominal = [site | {"type": source_type, "length": 75, "width": 37.6, "block": (235, 12)} for site in sites]
+        agree(host(periods, nominal), expected(periods, true_size))
+        assert "coarse" not in host.log
+
+
+def test_coarse_cells_are_reported_and_flag_60_is_symmetric_in_spite_of_them(host):
+    mirrored = [{"magnitude": 6.25, "length": 18.9, "width": 9.4, "block": (15, 15), "t": 0.5, "u": u} for u in (1, 14)]
+    for flag, symmetric in ((40, False), (50, False), (60, True)):
+        printed = host([(3, 6, 0.65, flag)], mirrored)
+        assert np.allclose(*printed.chance, rtol=1e-5, atol=0) == symmetric
+        assert ("(toy fault 1): the cells are so coarse" in host.log) != symmetric
+    fine = [{"length": 18.9, "block": (18, 15)}]
+    agree(host([(3, 6, 0.65, 40)], fine), expected([(3, 6, 0.65, 40)], fine))
+    assert "coarse" not in host.log
+
+
+@pytest.mark.parametrize("variant", [0, 1])
+def test_flags_60_to_63_choose_the_model_for_each_rupture(host, variant):
+    ruptures = [{}, {"mechanism": 1}, {"mechanism": -0.5}, {"magnitude": 5.5, "length": 9, "u": 12}]
+    bins = host([(3, 6, 0.65, flag) for flag in (60 + variant, 62 + variant, 42 + variant, 50)], ruptures).bins
+    assert np.array_equal(bins[:, 0], bins[:, 1])
+    close(bins[0, 0], bins[0, 2], 1e-6)
+    close(bins[1:, 0], bins[1:, 3], 1e-6)
+
+
+@pytest.mark.parametrize("mechanism", [0, 1])
+def test_only_flags_62_and_63_go_on_above_magnitude_8(host, mechanism):
+    ruptures = [{"magnitude": m, "mechanism": mechanism, "length": 300, "u": 305} for m in (7.95, 8.05, 8.6)]
+    periods = [(7.5, 6, 0.65, 62), (7.5, 6, 0.65, 63)]
+    agree(host(periods, ruptures), expected(periods, ruptures))
+    assert host.log.count("(toy fault 1): the model is extrapolated") == 1
+    close(host([(7.5, 6, 0.65, 60), (7.5, 6, 0.65, 61)], ruptures[1:]).chance - UNADJUSTED, 0, 1e-7)
+
+
+def test_round_off_at_the_limits_of_a_model(host):
+    ruptures = [{"magnitude": 5.9999995, "length": 12, "u": 14}, {"magnitude": 8.000001}]
+    printed = host([(0.099999994, 6, 0.65, 40), (10.000001, 6, 0.65, 40)], ruptures)
+    assert "unadjusted" not in host.log
+    meant = [rupture | {"magnitude": round(rupture["magnitude"])} for rupture in ruptures]
+    agree(printed, expected([(0.1, 6, 0.65, 40), (10, 6, 0.65, 40)], meant))
+    assert abs(printed.chance[0, 0, 0] - 0.5) > 1e-4
 
 
 def test_what_the_model_does_not_cover_is_unadjusted_and_reported_once(host):
-    outside = [
-        {"mechanism": 1},
-        {"magnitude": 5.9},
-        {"magnitude": 8.1},
-        {"fault": 2, "type": 2},
-        {"fault": 3, "on": 0},
-    ] * 2
-    unadjusted = stats.truncnorm.sf(LEVELS / 0.65, -6, 6)
-    close(host([(3, 6, 0.65, 40), (5, 6, 0.65, 40)], outside)[..., 3:] - unadjusted, 0, 1e-7)
-    log = host.log()
+    outside = [{"mechanism": 1}, {"magnitude": 5.9}, {"magnitude": 8.1}, {"fault": 2, "type": 2}]
+    outside += [{"fault": 3, "on": 0}, {"fault": 4, "on": 2}, {"fault": 5, "type": 2, "on": 0}]
+    close(host([(3, 6, 0.65, 40), (5, 6, 0.65, 40)], outside * 2).chance - UNADJUSTED, 0, 1e-7)
     for phrase in ("version", "flag 40 is Bea24 Model 1 with haz45", "other than strike slip", "below 6", "above 8"):
-        assert log.count(phrase) == 1
-    assert log.count("source 2 (toy fault 2): has no trace") == 1
-    assert "source 3" not in log
+        assert host.log.count(phrase) == 1
+    assert host.log.count("source 2 (toy fault 2): has no trace") == 1
+    assert host.log.count("source 3 (toy fault 3): left unadjusted, because its directivity switch is 0") == 1
+    assert host.log.count("source 4 (toy fault 4): left unadjusted, because its directivity switch is 2") == 1
+    assert "source 5" not in host.log
 
-    close(host([(period, 6, 0.65, 41) for period in (0, -1, 0.05, 12)], [{}, {}])[..., 3:] - unadjusted, 0, 1e-7)
-    assert host.log().count("outside the model's range") == 4
+    close(host([(period, 6, 0.65, 41) for period in (0, -1, 0.05, 12)], [{}, {}]).chance - UNADJUSTED, 0, 1e-7)
+    assert host.log.count("outside the model's range") == 4
+
+
+def test_the_log_ends_with_a_table_of_the_sources(host):
+    ruptures = [{}, {"t": 200}, {"fault": 2}, {"fault": 2, "mechanism": 1}, {"fault": 2, "magnitude": 8.2},
+                {"fault": 3, "on": 0}, {"fault": 4, "type": 3}, {"fault": 6, "t": 200},
+                {"fault": 7, "magnitude": 4.9}]  # fmt: skip
+    host([(3, 6, 0.65, 60), (3, 6, 0.65, 0)], ruptures)
+    assert [re.split(r"  +", line.removeprefix("rupdir:").strip()) for line in host.log.splitlines()[-8:]] == [
+        ["Source", "Name", "Adjusted", "Why"],
+        ["1", "toy fault 1", "yes", "by Bea24"],
+        ["2", "toy fault 2", "in part", "by Bea24; by Bea20; Bea24 ends at M 8"],
+        ["3", "toy fault 3", "no", "its directivity switch is 0, not 1"],
+        ["4", "toy fault 4", "no", "it is not a fault of type 1, 5 or 6"],
+        ["5", "toy fault 5", "no", "no rupture lies within the run's greatest distance"],
+        ["6", "toy fault 6", "no", "every site is beyond the model's reach"],
+        ["7", "toy fault 7", "no", "Bea20 starts at M 5"],
+    ]
+    host([(3, 6, 0.65, 30)], ruptures)
+    assert "rupdir" not in host.log
 
 
 def test_bad_input_stops_the_run(host, tmp_path):
@@ -161,10 +170,17 @@ def test_bad_input_stops_the_run(host, tmp_path):
 
 def test_the_trace_passes_verification(host, tmp_path):
     trace = tmp_path / "trace.csv"
-    periods = [(3, 6, 0.65, 40), (3, 6, 0.65, 47), (5, 6, 0.65, 50)]
-    host(periods, [{"ztor": 2}, {"mechanism": 0.5, "dip": 40, "ztor": 3}], RUPDIR_TRACE=str(trace))
-    assert len(rows_of(trace.read_text())) == 100 + 100 + 1000 + 2000
-    assert "3,200 of 3,200 rows agree" in run("verify", trace, "--tolerance", 1e-9).stdout
+    periods = [(3, 6, 0.65, 40), (3, 6, 0.65, 47), (5, 6, 0.65, 61)]
+    ruptures = [{"ztor": 2, "block": (80, 15)}, {"mechanism": 0.5, "dip": 40, "ztor": 3}, {"magnitude": 5.5, "dip": 70}]
+    host(periods, ruptures, RUPDIR_TRACE=str(trace))
+    assert "3,600 of 3,600 rows agree" in run("verify", trace, "--tolerance", 1e-9).stdout
 
-    host(periods[:1], [{}] * 5, RUPDIR_TRACE=str(trace), RUPDIR_TRACE_EVERY="2")
+    host(periods[:1], [{}] * 4, RUPDIR_TRACE=str(trace), RUPDIR_TRACE_EVERY="2")
     assert len(rows_of(trace.read_text())) == 300
+
+
+@pytest.mark.parametrize(("flag", "rows"), [(40, "100"), (50, "1,000")])
+def test_a_trace_whose_ends_contradict_its_r_y0_fails_verification(host, tmp_path, flag, rows):
+    trace = tmp_path / "trace.csv"
+    host([(3, 6, 0.65, flag)], [{}, {"length": 75, "block": (100, 14), "u": 113}], RUPDIR_TRACE=str(trace))
+    assert re.search(rf" {rows} +impossible inputs: .* contradict r_y0", run("verify", trace, status=1).stdout)

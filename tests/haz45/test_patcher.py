@@ -4,11 +4,10 @@ import subprocess
 import sys
 
 import pytest
+from toy_haz import RELEASED, STAND_IN, rewrite
 
 from helpers import ROOT, run
 from rupdir import InputError, haz45
-
-STAND_IN = ROOT / "tests/haz45/stand_in"
 
 
 @pytest.fixture
@@ -19,11 +18,6 @@ def tree(tmp_path):
 
 def contents(folder):
     return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
-
-
-def rewrite(path, old, new):
-    assert old in path.read_bytes()
-    path.write_bytes(path.read_bytes().replace(old, new))
 
 
 def as_crlf(tree):
@@ -55,8 +49,9 @@ def test_it_only_adds_lines_twice_is_once_and_unpatch_restores_every_byte(tree, 
         remaining = iter(patched[path].split(b"\n"))
         assert all(line in remaining for line in before.split(b"\n"))
         assert patched[path].count(b"\r\n") in (0, patched[path].count(b"\n"))
-    assert sum(text.count(b"call rupdir_") for text in patched.values()) == 5
+    assert sum(text.count(b"call rupdir_") for text in patched.values()) == 10
     assert haz45.status(tree).state == "patched"
+    assert not haz45.status(tree).limits
 
     assert haz45.patch(tree) == []
     assert contents(tree) == patched
@@ -65,6 +60,7 @@ def test_it_only_adds_lines_twice_is_once_and_unpatch_restores_every_byte(tree, 
 
 
 def test_the_commands(tree):
+    rewrite(tree / "src/host.f", b"program toy", b"program haz45_2")
     stock = contents(tree)
     assert "+      call rupdir_site (Global_U, Global_T," in run("haz45", "patch", tree, "--dry-run").stdout
     assert contents(tree) == stock
@@ -74,7 +70,7 @@ def test_the_commands(tree):
     run("haz45", "unpatch", tree)
     assert contents(tree) == stock
 
-    rewrite(tree / "src/host.f", b"program toy", b"program haz45_3")
+    rewrite(tree / "src/host.f", b"program haz45_2", b"program haz45_3")
     assert "-fallow" not in run("haz45", "patch", tree).stderr
 
 
@@ -84,6 +80,7 @@ def test_the_commands(tree):
         ("helpers.f", b"Global_U < 0.", b"Global_U < 1.", "usually in GC2.f.*looked for the test of Global_U"),
         ("helpers.f", b"subroutine CheckDir", b"subroutine Vet", "looked for the first test of dirflag"),
         ("helpers.f", b"dirflag /= 30", b".not. dirflag .eq. 41", "helpers.f: this HAZ has a flag 41 of its own"),
+        ("helpers.f", b"dirflag /= 30", b".not. dirflag == 62", "a flag 62 of its own"),
         ("helpers.f", b"subroutine locate (", b"subroutine ruptdirct2024 (", "authors' fork"),
         ("host.f", b"do jInten = 1, nInten(iProb)", b"do jInten = 1, 5", "looked for the loop over jInten"),
         ("host.f", b"dipavgd", b"dip", "host.f: looked for the variables dipavgd"),
@@ -91,7 +88,7 @@ def test_the_commands(tree):
             "host.f",
             b"        total = 0\n",
             b"      do iHypoX=1,nHypoX\n      enddo\n",
-            r"more than once: .*host.f, line 43",
+            r"more than once: .*host.f, line 61",
         ),
     ],
 )
@@ -126,6 +123,48 @@ def test_an_older_or_partial_patch_is_brought_up_to_date(tree):
     assert contents(tree) == patched
 
 
+def test_the_patch_of_the_first_release_is_upgraded_or_taken_out(tmp_path):
+    stock = {
+        path: re.sub(rb"c +rupdir: begin.*?rupdir: end\n", b"", text, flags=re.DOTALL)
+        for path, text in contents(RELEASED).items()
+        if path.name != "rupdir_haz45.f"
+    }
+    upgraded, unpatched = (shutil.copytree(RELEASED, tmp_path / name) for name in ("upgraded", "unpatched"))
+    assert "patch again" in haz45.status(upgraded).state
+    assert "table of the sources" in run("haz45", "patch", upgraded).stderr
+    assert haz45.status(upgraded).state == "patched"
+    haz45.unpatch(unpatched)
+    assert contents(unpatched) == stock
+    haz45.patch(unpatched)
+    assert contents(unpatched) == contents(upgraded)
+    haz45.unpatch(upgraded)
+    assert contents(upgraded) == stock
+
+
+def test_an_earlier_patch_on_a_fork_that_is_refused_is_called_wrong(tmp_path):
+    shutil.copytree(RELEASED, tmp_path, dirs_exist_ok=True)
+    rewrite(tmp_path / "host.f", b"total = 0\n", b"total = pHypoX\n")
+    assert re.search("cannot be trusted(.|\n)*phypox is used outside", run("haz45", "status", tmp_path).stdout)
+    assert len(haz45.unpatch(tmp_path)) == 3
+
+
+def test_the_patcher_runs_from_a_bare_clone(tree, tmp_path):
+    def bare(*arguments):
+        command = [sys.executable, "-I", "-S", "-B", ROOT / "haz45_patches/patch_haz.py", *arguments]
+        return subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
+
+    stock, installed = contents(tree), shutil.copytree(tree, tmp_path / "installed")
+    haz45.patch(installed)
+    assert "call rupdir_plan" in bare("patch", tree, "--dry-run").stdout
+    assert bare("patch", tree).returncode == 0
+    assert contents(tree) == contents(installed)
+    assert bare("status", tree).stdout == run("haz45", "status", tree).stdout
+    assert bare("unpatch", tree).returncode == 0
+    assert contents(tree) == stock
+    refused = bare("patch", "absent")
+    assert (refused.returncode, refused.stderr) == (2, "error: absent: there is no such folder\n")
+
+
 def test_folders_that_are_not_haz(tmp_path):
     assert "no Fortran files" in run("haz45", "patch", tmp_path, status=2).stderr
     assert "no such folder" in run("haz45", "status", tmp_path / "absent", status=2).stderr
@@ -135,9 +174,10 @@ def test_the_generated_file_fits_72_columns():
     assert max(map(len, haz45.generated_source().splitlines())) <= 72
 
 
-def test_the_diffs_in_the_repository_are_current(tmp_path):
+def test_the_generated_files_in_the_repository_are_current(tmp_path):
     subprocess.run([sys.executable, ROOT / "tools/write_haz45_patches.py", tmp_path], check=True)
-    assert len(contents(tmp_path)) == 2
+    assert len(contents(tmp_path)) == 3
     for path, text in contents(tmp_path).items():
-        assert (ROOT / "haz45_patches" / path).read_bytes() == text, "run tools/write_haz45_patches.py"
-        assert all(line[:1] in b"+@" or line.startswith(b"--- ") for line in text.splitlines())
+        assert (ROOT / "haz45_patches" / path).read_text() == text.decode(), "run tools/write_haz45_patches.py"
+        if path.suffix == ".diff":
+            assert all(line[:1] in b"+@" or line.startswith(b"--- ") for line in text.splitlines())

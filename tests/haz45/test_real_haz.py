@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from real_haz import run_haz, write_case
+from real_haz import edit, run_haz, write_case
 
 from helpers import DATA, ROOT, close, column, rows_of, run
 from rupdir import haz45
@@ -113,12 +113,14 @@ def test_quick_peer_tests_give_the_stock_files(sources, stock, patched, tmp_path
     assert outputs(patched, tmp_path, run_file) == outputs(stock, tmp_path, run_file)
 
 
-@pytest.mark.parametrize(("flag", "truncation"), [(40, 2), (43, 3), (44, 6), (45, 6), (46, 6), (47, 6), (50, 6)])
-def test_the_gauss_rule_against_all_hypocenters(hazard, flag, truncation):
+@pytest.mark.parametrize(
+    ("flag", "truncation"), [(40, 2), (43, 3), (44, 6), (45, 6), (46, 6), (47, 6), (50, 6), (60, 3)]
+)
+def test_the_series_against_all_hypocenters(hazard, flag, truncation):
     changes = {"run": {rf" 6 (?={flag})": f" {truncation} "}, "source": COARSE}
     quick, sums, _ = hazard("bent", flag, **changes)
     audit, _, log = hazard("bent", flag, {"RUPDIR_ALL_HYPOCENTERS": "1"}, **changes)
-    np.testing.assert_allclose(quick[0, audit[0] > 1e-7], audit[0, audit[0] > 1e-7], rtol=0.005)
+    np.testing.assert_allclose(quick[0, audit[0] > 1e-7], audit[0, audit[0] > 1e-7], rtol=0.0015)
     assert sums == {"1.00000"}
     assert any("no Gauss rule" in line for line in log)
 
@@ -203,10 +205,107 @@ def test_the_trace_passes_verification(hazard, tmp_path, flag):
     assert "PASSED" in run("verify", tmp_path / "trace.csv", "--tolerance", 1e-8).stdout
 
 
+CASES = DATA / "haz45" / "cases"
+
+
+@pytest.fixture
+def case(patched, version, tmp_path):
+    """Run a file of CASES with a flag, and perhaps another or an edited source file. Returns each site's hazard."""
+
+    def compute(name, flag, source=None, changes=None, run=None, **environment):
+        first, *rest = (CASES / f"run_{name}_40.txt").read_text().splitlines(keepends=True)
+        flags = {r" 40 0(?= +period)": f" {flag} 0" if version == "45.3" else f" {flag}"}
+        text = edit("".join(["source.txt\n", *rest]), flags | (run or {}))
+        (tmp_path / "run.txt").write_text(text)
+        (tmp_path / "source.txt").write_text(edit((CASES / (source or first.strip())).read_text(), changes))
+        run_haz(patched, tmp_path, **environment)
+        compute.log = (tmp_path / "run.txt.log").read_text("latin-1")
+        return [haz45.read_out3(tmp_path / name) for name in re.findall(r"\S+\.out3", text)]
+
+    return compute
+
+
+def ratios(case, name, flag, *arguments, **options):
+    """At 2,475 years, for each site."""
+    runs = [case(name, k, *arguments, **options) for k in (0, flag)]
+    return np.array([site.ratio[0, 0] for site in haz45.compare_sites(*runs, 2475)])
+
+
+@pytest.mark.parametrize(("flag", "right"), [(40, [0.971, 1.055, 1.169]), (50, [1.184, 1.363, 1.476])])
+def test_a_long_fault_of_type_5(case, flag, right):
+    close(ratios(case, "type1", flag), right, 6e-4)
+    close(ratios(case, "type1", flag, "source_type5.txt"), right, 2e-3)
+
+
+@pytest.mark.parametrize("flag", [40, 50, 60])
+@pytest.mark.parametrize(("dip", "mechanism"), [(90, 0), (60, 0), (45, 1), (50, -0.5)])
+@pytest.mark.parametrize("magnitude", [6.45, 7.45])  # the second is wider than the fault
+def test_one_fault_as_types_1_5_and_6(case, flag, dip, mechanism, magnitude):
+    shared = {r"^7.45$": f"{magnitude}", r"^7.4 ": f"{magnitude - 0.05:.1f} ", r"(?<=mechanisms\n)0": f"{mechanism}"}
+    as_1 = ratios(case, "type1", flag, changes=shared | {"^90 0": f"{dip} 0"})
+    below = 12 * np.tan(np.radians(90 - dip))
+    for kind in (5, 6):
+        plane = {"^5 1 1.0": f"{kind} 1 1.0", r"^0 (\d+) 0 0 ": rf"0 \1 0 {below:.6f} "}
+        as_other = ratios(case, "type1", flag, "source_type5.txt", shared | plane)
+        np.testing.assert_allclose(as_other, as_1, rtol=0.01 if flag == 60 else 0.02)
+
+
+@pytest.mark.parametrize(("mechanism", "alone"), [(0, 42), (1, 50)])
+def test_flag_60_is_flag_42_or_50(case, mechanism, alone):
+    changes = {r"(?<=mechanisms\n)0": f"{mechanism}"}
+    for source, tolerance in (("source_type5.txt", 0), ("source_type1.txt", 2e-3)):
+        close(*(ratios(case, "type1", flag, source, changes) for flag in (60, alone)), tolerance)
+
+
+def test_coarse_cells(case):
+    close(ratios(case, "coarse", 40), [1.227, 1.192], 6e-4)
+    assert "the cells are so coarse" in case.log
+    close(*ratios(case, "coarse", 60), 2e-4)
+    assert "too coarse" not in case.log
+
+
+def test_flag_62_has_no_step_at_magnitude_8(case):
+    def ratio(flag, magnitude):
+        changes = {r"^7.45$": f"{magnitude}", r"^7.4 ": f"{magnitude - 0.05:.1f} "}
+        return ratios(case, "type1", flag, changes=changes, run={"^3 6 ": "7.5 6 "})[2]
+
+    assert ratio(60, 8.05) == 1
+    assert ratio(60, 7.95) == ratio(62, 7.95) > 1.1
+    assert ratio(62, 8.05) == pytest.approx(ratio(62, 7.95), abs=0.05)
+
+
+def epsilon_table(path):
+    rows = [line for line in path.read_text().rsplit("Eps. Range", 1)[1].splitlines() if "E" in line[46:]]
+    return np.array([line[46:].split() for line in rows[1:] if line[:9].strip()[:1] in "-0123456789"], float)
+
+
+@pytest.mark.parametrize(("name", "flag"), [("one", 40), ("coarse", 40), ("coarse", 50), ("type1", 60)])
+def test_the_bins_of_epsilon_are_those_of_every_hypocenter(case, tmp_path, name, flag):
+    tables = []
+    for every in "01":
+        case(name, flag, RUPDIR_ALL_HYPOCENTERS=every)
+        tables.append(epsilon_table(tmp_path / f"{name}_40_site1.out4"))
+    close(*tables, 1.01e-3)
+    if name == "one":
+        assert tables[0][tables[0] > 0].tolist() == [0.474, 0.526]
+
+
+def test_a_forgotten_switch_is_named(case):
+    close(ratios(case, "two", 40), 0.997, 6e-4)
+    assert re.search(r"rupdir: +\d .* no +its directivity switch is 0", case.log)
+    close(ratios(case, "two", 40, changes={"^1 1 1.0 0 0": "1 1 1.0 1 0"}), 1.341, 6e-4)
+
+
+def test_a_period_of_a_tenth_of_a_second_is_adjusted(case):
+    case("short", 40)
+    assert "outside" not in case.log
+    assert re.search(r"rupdir: +1 .* (yes|in part) +by Bea24", case.log)
+
+
 def test_the_example(patched, version, tmp_path):
     shutil.copytree(ROOT / "examples/haz45", tmp_path, dirs_exist_ok=True)
     for name in ("without", "with"):
         run_haz(patched, tmp_path, f"0\n0\n{name}_{version}.txt\n")
-    ratios = column(rows_of(run("haz45", "compare", tmp_path / "without.out3", tmp_path / "with.out3").stdout), "ratio")
-    assert ratios.min() > 0.95
-    assert ratios.max() > 1.1
+    found = column(rows_of(run("haz45", "compare", tmp_path / "without.out3", tmp_path / "with.out3").stdout), "ratio")
+    assert found.min() > 0.95
+    assert found.max() > 1.1

@@ -1,11 +1,13 @@
 """rupdir haz45"""
 
+import re
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import numpy as np
 import typer
+from numpy.typing import NDArray
 
 from rupdir.cli.console import check_output, reported, say
 from rupdir.cli.options import PlotOut, TableOrPlotOut, numbers, option
@@ -14,7 +16,9 @@ from rupdir.errors import InputError
 from rupdir.tables.writing import write_text
 
 if TYPE_CHECKING:
-    from rupdir.haz45.patcher import Change
+    from matplotlib.figure import Figure
+
+    from rupdir.haz45 import Comparison
 
 app = typer.Typer(help="Directivity inside the HAZ45 hazard code.", no_args_is_help=True, rich_markup_mode=None)
 
@@ -22,56 +26,32 @@ Folder = Annotated[Path, typer.Argument(metavar="DIR", help="HAZ's folder, or th
 DryRun = Annotated[bool, option("Show the changes, and make none.", None, "--dry-run")]
 Force = Annotated[bool, option("Go on even if what rupdir added has been edited since.", None, "--force")]
 
-STOCK_452_HINT = (
-    "HAZ 45.2, patched or not, needs -fallow-argument-mismatch with gfortran 10 or later. "
-    "Add it to CMAKE_Fortran_FLAGS in CMakeLists.txt, or to your makefile's flags."
-)
-
 
 @app.command()
 @reported
 def patch(directory: Folder, dry_run: DryRun = False, force: Force = False) -> None:
-    """Add the directivity flags 40 to 47 and 50 to HAZ's sources."""
-    from rupdir import haz45
+    """Add the directivity flags 40 to 47, 50 and 60 to 63 to HAZ's sources."""
+    from rupdir.haz45 import commands
 
-    changes = haz45.patch(directory, dry_run=dry_run, force=force)
-    found = haz45.status(directory)
-    say(f"HAZ {found.haz_version} in {found.folder}")
-    _show(changes, directory, dry_run, "It is patched already")
-    if changes and not dry_run:
-        say("Now build HAZ as usual. Run cmake again so that it sees the new file, or list the file in your makefile.")
-    if found.haz_version == "45.2":
-        say(f"note: {STOCK_452_HINT}")
+    commands.patch(directory, dry_run, force)
 
 
 @app.command()
 @reported
 def unpatch(directory: Folder, dry_run: DryRun = False, force: Force = False) -> None:
     """Take out what patch added, restoring every byte."""
-    from rupdir import haz45
+    from rupdir.haz45 import commands
 
-    _show(haz45.unpatch(directory, dry_run=dry_run, force=force), directory, dry_run, "It is not patched")
-
-
-def _show(changes: list["Change"], root: Path, dry_run: bool, if_none: str) -> None:
-    for change in changes:
-        if dry_run:
-            sys.stdout.write(change.diff(root))
-        else:
-            say(f"{'removed' if change.new is None else 'wrote' if change.old is None else 'changed'} {change.path}")
-    if dry_run or not changes:
-        say(f"{'Dry run' if changes else if_none}; nothing was changed.")
+    commands.unpatch(directory, dry_run, force)
 
 
 @app.command()
 @reported
 def status(directory: Folder) -> None:
     """Tell which HAZ this is, and what rupdir has added to it."""
-    from rupdir import haz45
+    from rupdir.haz45 import commands
 
-    found = haz45.status(directory)
-    by = f" (rupdir {found.rupdir_version})" if found.rupdir_version else ""
-    print(f"HAZ {found.haz_version} in {found.folder}: {found.state}{by}", *found.places, sep="\n  ")
+    commands.status(directory)
 
 
 @app.command()
@@ -93,30 +73,91 @@ def source(out: Annotated[Path | None, option("Write it here, and not to standar
 @app.command()
 @reported
 def compare(
-    without: Annotated[Path, typer.Argument(metavar="WITHOUT.out3", help="Mean hazard without directivity.")],
-    with_directivity: Annotated[Path, typer.Argument(metavar="WITH.out3", help="The same site with it.")],
+    without: Annotated[
+        Path, typer.Argument(metavar="WITHOUT.out3", help="Mean hazard without directivity: a file, folder or pattern.")
+    ],
+    with_directivity: Annotated[Path, typer.Argument(metavar="WITH.out3", help="The same sites with it.")],
+    more: Annotated[
+        list[Path] | None, typer.Argument(metavar="[...]", help="With more files, the first half of all is without.")
+    ] = None,
     return_period: Annotated[
         list[str] | None, option("One or a list; by default 475,2475,10000.", "YEARS", "--return-period")
     ] = None,
+    by_source: Annotated[bool, option("A row for each source, with its share and ratio.", None, "--by-source")] = False,
     out: TableOrPlotOut = None,
     plot: PlotOut = None,
 ) -> None:
-    """Uniform-hazard spectra of two runs and their ratio, as CSV and as a plot."""
+    """Uniform-hazard spectra of two runs and their ratio, as CSV and as a plot. Sites are paired by coordinates."""
     from rupdir import haz45
-    from rupdir.plots.hazard import comparison_figure
 
-    outputs = Outputs(out, plot, without, with_directivity)
+    files = _two_runs([without, with_directivity, *(more or [])])
+    outputs = Outputs(out, plot, *files[0], *files[1])
     years = numbers("--return-period", return_period or ["475,2475,10000"], "475,2475")
-    comparison = haz45.compare(haz45.read_out3(without), haz45.read_out3(with_directivity), years)
-    periods = comparison.without.periods
-    outputs.write(
+    first, second = ([haz45.read_out3(path) for path in run] for run in files)
+    sites = haz45.compare_sites(first, second, years)
+    tables = [(_source_rows if by_source else _spectrum_rows)(site) for site in sites]
+    if len(sites) > 1 or not without.is_file():
+        for k, (site, path) in enumerate(zip(sites, files[0], strict=True)):
+            labels = {"file": np.array(path.name, object), "x": site.without.site[0], "y": site.without.site[1]}
+            tables[k] = {name: np.full(len(tables[k]["period"]), value) for name, value in labels.items()} | tables[k]
+
+    def draw() -> "Figure":
+        from rupdir.plots import hazard
+
+        if by_source:
+            return hazard.sources_figure(sites)
+        return hazard.sites_figure(sites) if len(sites) > 1 else hazard.comparison_figure(sites[0])
+
+    columns = {name: np.concatenate([table[name] for table in tables]) for name in tables[0]}
+    # HAZ prints rates to four digits, but coordinates to three decimals.
+    exact = {name: [f"{value:.10g}" for value in columns[name]] for name in ("x", "y") if name in columns}
+    outputs.write({**columns, **exact}, draw, digits=5)
+
+
+def _two_runs(given: list[Path]) -> tuple[list[Path], list[Path]]:
+    if len(given) % 2:
+        raise InputError(f"{len(given)} files cannot be halved into those without directivity and those with it")
+    half = len(given) // 2
+    first, second = ([path for item in items for path in _out3_files(item)] for items in (given[:half], given[half:]))
+    if len(first) + len(second) > 2 and (both := {p.resolve() for p in first} & {p.resolve() for p in second}):
+        raise InputError(f"{min(both)} is among the files without directivity and among those with it")
+    return first, second
+
+
+def _out3_files(given: Path) -> list[Path]:
+    """A pattern is expanded here because Windows' shells do not."""
+    if given.is_dir():
+        found = [path for path in given.iterdir() if path.suffix.lower() == ".out3"]
+    elif given.exists() or not set("*?") & set(str(given)):
+        return [given]
+    else:
+        found = list(Path(given.anchor).glob(str(given.relative_to(given.anchor))))
+    if not found:
+        raise InputError(f"{given}: no .out3 file is there")
+    return sorted(found, key=lambda path: re.sub(r"\d+", lambda digits: digits[0].zfill(12), str(path)))
+
+
+def _spectrum_rows(site: "Comparison") -> dict[str, NDArray[Any]]:
+    columns = {"without": site.levels_without, "with": site.levels_with, "ratio": site.ratio}
+    return _flat({"return_period": site.return_periods[:, None], "period": site.without.periods} | columns)
+
+
+def _source_rows(site: "Comparison") -> dict[str, NDArray[Any]]:
+    sources = site.by_source()
+    return _flat(
         {
-            "return_period": np.repeat(years, len(periods)),
-            "period": np.tile(periods, len(years)),
-            "without": comparison.levels_without.ravel(),
-            "with": comparison.levels_with.ravel(),
-            "ratio": comparison.ratio.ravel(),
-        },
-        lambda: comparison_figure(comparison),
-        digits=5,
+            "return_period": site.return_periods[:, None, None],
+            "period": site.without.periods[:, None],
+            "source": np.arange(len(sources.names)) + 1,
+            "name": np.array(sources.names, object),
+            "level": site.levels_without[..., None],
+            "share": sources.share,
+            "rate_without": sources.rates_without,
+            "rate_with": sources.rates_with,
+            "rate_ratio": sources.rate_ratio,
+        }
     )
+
+
+def _flat(columns: dict[str, NDArray[Any]]) -> dict[str, NDArray[Any]]:
+    return {name: cells.ravel() for name, cells in zip(columns, np.broadcast_arrays(*columns.values()), strict=True)}

@@ -1,0 +1,324 @@
+!> The probability of exceeding a level, summed over the hypocenters whose epsilon lies in each bin.
+!>
+!> With the terms sorted and scaled to x in [-1, 1] about their mean, a hypocenter has epsilon = e - s x. A bin, or
+!> the part of it that truncation leaves, is then a run of neighbours. The normal tail has the series
+!>
+!>     Q(e - s x) = Q(e) + phi(e) sum_{k >= 1} He_{k-1}(e) (s x)^k / k!
+!>
+!> in Hermite's polynomials, so its sum over a run needs only the run's moments of x: differences of running sums,
+!> which serve every level, period and GMM of a rupture. The cost of a level does not grow with the hypocenters.
+module rupdir_haz_exceedance
+  use rupdir_kinds, only: dp, pi
+  implicit none
+  private
+  public :: sorted_terms, sort_terms, ground_motion_tail, tail_of, chance_at, sum_by_bin
+
+  !> The series converges within max_order terms if s is at most this.
+  real(dp), parameter, public :: widest_spread = 3.2_dp
+  integer, parameter :: max_order = 120
+  real(dp), parameter :: mixture_scales(2) = [0.8_dp, 1.2_dp]
+
+  type :: sorted_terms
+    integer :: n = 0, order
+    real(dp) :: mean, radius  !< term = mean + radius x
+    real(dp), allocatable :: x(:), power(:)  !< power is weight x^(order + 1)
+    real(dp), allocatable :: moments(:, :)  !< (i, k): the sum of weight x^k over the first i
+    real(dp) :: sizes(0:max_order + 1)  !< the sum of |weight x^k| over all
+    integer :: n_negative
+    real(dp), allocatable :: given(:, :)  !< the terms and weights as they came
+  end type sorted_terms
+
+  !> A normal distribution that is cut on both sides, or the mean of two with 0.8 and 1.2 times its sigma.
+  type :: ground_motion_tail
+    real(dp) :: cut, beyond_cut, scale
+    logical :: mixture
+  end type ground_motion_tail
+
+contains
+
+  !> The weights sum to 1.
+  pure subroutine sort_terms(self, n, values, weights)
+    type(sorted_terms), intent(inout) :: self
+    integer, intent(in) :: n
+    real(dp), intent(in) :: values(n), weights(n)
+    real(dp) :: least, greatest
+    integer :: i
+
+    if (n == self%n) then  ! as when Bea20 meets a vertical rupture again at another depth
+      if (is_same(n, values, self%given(:, 1)) .and. is_same(n, weights, self%given(:, 2))) return
+    end if
+    if (allocated(self%x)) then
+      if (size(self%x) < n) deallocate (self%x, self%power, self%moments, self%given)
+    end if
+    if (.not. allocated(self%x)) then
+      allocate (self%x(n), self%power(n), self%moments(0:n, 0:max_order + 1), self%given(n, 2))
+    end if
+    self%n = n
+    self%given(:n, 1) = values
+    self%given(:n, 2) = weights
+    least = values(1)
+    greatest = values(1)
+    do i = 2, n
+      least = min(least, values(i))
+      greatest = max(greatest, values(i))
+    end do
+    self%mean = dot_product(values, weights)
+    self%radius = max(greatest - self%mean, self%mean - least, 1.0e-12_dp)
+    call bucket_sort(n, values, weights, least, greatest, self%x, self%power)
+    self%x(:n) = (self%x(:n) - self%mean) * (1 / self%radius)
+    self%n_negative = count_below(n, self%x, 1.0_dp, 0.0_dp)
+    self%order = -1
+    call add_moment(self)
+    call add_moment(self)
+  end subroutine sort_terms
+
+  pure logical function is_same(n, a, b)
+    integer, intent(in) :: n
+    real(dp), intent(in) :: a(n), b(n)
+
+    is_same = .not. any(abs(a - b) > 0)
+  end function is_same
+
+  !> Dealing the values into n buckets leaves an insertion sort little to do.
+  pure subroutine bucket_sort(n, values, weights, least, greatest, sorted, sorted_weights)
+    integer, intent(in) :: n
+    real(dp), intent(in) :: values(n), weights(n), least, greatest
+    real(dp), intent(out) :: sorted(n), sorted_weights(n)
+    integer :: bucket(n), first(n + 1), filled(n + 1), i, k
+
+    bucket = 1 + int((values - least) * ((n - 1) / max(greatest - least, 1.0e-12_dp)))
+    filled = 0
+    do i = 1, n
+      filled(bucket(i)) = filled(bucket(i)) + 1
+    end do
+    first(1) = 1
+    do k = 1, n
+      first(k + 1) = first(k) + filled(k)
+    end do
+    filled = first
+    do i = 1, n
+      k = filled(bucket(i))
+      filled(bucket(i)) = k + 1
+      do while (k > first(bucket(i)))
+        if (sorted(k - 1) <= values(i)) exit
+        sorted(k) = sorted(k - 1)
+        sorted_weights(k) = sorted_weights(k - 1)
+        k = k - 1
+      end do
+      sorted(k) = values(i)
+      sorted_weights(k) = weights(i)
+    end do
+  end subroutine bucket_sort
+
+  pure subroutine add_moment(self)
+    type(sorted_terms), intent(inout) :: self
+
+    self%order = self%order + 1
+    call accumulate(self%n, self%x, self%power, self%moments(:, self%order))
+    associate (all_of_them => self%moments(self%n, self%order), negative => self%moments(self%n_negative, self%order))
+      self%sizes(self%order) = abs(negative) + abs(all_of_them - negative)
+    end associate
+  end subroutine add_moment
+
+  !> The running sums of power, which is then multiplied by x.
+  pure subroutine accumulate(n, x, power, sums)
+    integer, intent(in) :: n
+    real(dp), intent(in) :: x(n)
+    real(dp), intent(inout) :: power(n)
+    real(dp), intent(out) :: sums(0:n)
+    integer :: i
+
+    sums(0) = 0
+    do i = 1, n
+      sums(i) = sums(i - 1) + power(i)
+    end do
+    power = power * x
+  end subroutine accumulate
+
+  !> How many of the ascending x have s x < limit.
+  pure integer function count_below(n, x, s, limit) result(low)
+    integer, intent(in) :: n
+    real(dp), intent(in) :: x(n), s, limit
+    integer :: high, middle
+
+    low = n
+    if (s * x(n) < limit) return
+    low = 0
+    if (s * x(1) >= limit) return
+    high = n
+    do while (high - low > 1)
+      middle = ishft(low + high, -1)
+      if (s * x(middle) < limit) then
+        low = middle
+      else
+        high = middle
+      end if
+    end do
+  end function count_below
+
+  pure type(ground_motion_tail) function tail_of(truncation, mixture) result(tail)
+    real(dp), intent(in) :: truncation
+    logical, intent(in) :: mixture
+    real(dp) :: density
+
+    tail%cut = min(truncation, 8.3_dp)  ! beyond this the tail is lost to round-off in HAZ
+    call normal(tail%cut, tail%beyond_cut, density)
+    tail%scale = 1 / (1 - 2 * tail%beyond_cut)
+    tail%mixture = mixture
+  end function tail_of
+
+  !> Q by the approximation that HAZ uses (Abramowitz and Stegun, 7.1.26), so that f_D = 0 changes nothing; and phi.
+  pure subroutine normal(e, q, density)
+    real(dp), intent(in) :: e
+    real(dp), intent(out) :: q, density
+    real(dp), parameter :: p = 0.3275911_dp / sqrt(2.0_dp)
+    real(dp), parameter :: a(5) = [0.254829592_dp, -0.284496736_dp, 1.421413741_dp, -1.453152027_dp, 1.061405429_dp] / 2
+    real(dp) :: t, gaussian
+
+    gaussian = exp(-e**2 / 2)
+    t = 1 / (1 + p * abs(e))
+    q = gaussian * t * (a(1) + t * (a(2) + t * (a(3) + t * (a(4) + t * a(5)))))
+    if (e < 0) q = 1 - q
+    density = gaussian * (1 / sqrt(2 * pi))
+  end subroutine normal
+
+  !> The probability of exceedance at one epsilon.
+  pure real(dp) function chance_at(tail, e)
+    type(ground_motion_tail), intent(in) :: tail
+    real(dp), intent(in) :: e
+    real(dp) :: q, density
+    integer :: k
+
+    chance_at = 0
+    do k = 1, 2
+      call normal(min(max(e / merge(mixture_scales(k), 1.0_dp, tail%mixture), -tail%cut), tail%cut), q, density)
+      chance_at = chance_at + (q - tail%beyond_cut) * tail%scale / 2
+    end do
+  end function chance_at
+
+  !> For each level, the bins that hold a hypocenter: their number, and each one's probability and mean epsilon.
+  !> The mean is weighted by that probability. The edges are the inner ones, ascending; an edge joins the bin below.
+  pure subroutine sum_by_bin(self, tail, s, n_levels, e, n_edges, edges, n_bins, chances, epsilons)
+    type(sorted_terms), intent(inout) :: self
+    type(ground_motion_tail), intent(in) :: tail
+    integer, intent(in) :: n_levels, n_edges
+    real(dp), intent(in) :: s, e(n_levels), edges(n_edges)
+    integer, intent(out) :: n_bins(n_levels)
+    real(dp), intent(out) :: chances(n_edges + 1, n_levels), epsilons(n_edges + 1, n_levels)
+    real(dp) :: sums(2, n_edges + 1), lowest, highest, x
+    integer :: ends(0:n_edges + 1), level, k, m, n_parts
+
+    ends(0) = 0
+    n_parts = merge(2, 1, tail%mixture)
+    do level = 1, n_levels
+      highest = e(level) - s * self%x(1)
+      lowest = e(level) - s * self%x(self%n)
+      m = 1
+      do k = n_edges, 1, -1
+        if (edges(k) < lowest) exit
+        if (edges(k) >= highest) cycle
+        ends(m) = count_below(self%n, self%x, s, e(level) - edges(k))
+        if (ends(m) > ends(m - 1) .and. ends(m) < self%n) m = m + 1
+      end do
+      ends(m) = self%n
+      n_bins(level) = m
+
+      do k = 1, n_parts
+        x = merge(1 / mixture_scales(k), 1.0_dp, tail%mixture)
+        call add_runs(self, tail, e(level) * x, s * x, m, ends, k > 1, sums)
+      end do
+      do k = 1, m
+        chances(k, level) = max(sums(1, k), 0.0_dp) / n_parts
+        x = sums(2, k) / max(sums(1, k), 1.0e-100_dp)
+        epsilons(k, level) = e(level) - s * min(max(x, self%x(ends(k - 1) + 1)), self%x(ends(k)))
+      end do
+    end do
+  end subroutine sum_by_bin
+
+  !> The sums of weight P and of weight P x over each of m runs, for one truncated normal.
+  pure subroutine add_runs(self, tail, e, s, m, ends, adding, sums)
+    type(sorted_terms), intent(inout) :: self
+    type(ground_motion_tail), intent(in) :: tail
+    real(dp), intent(in) :: e, s
+    integer, intent(in) :: m, ends(0:m)
+    logical, intent(in) :: adding
+    real(dp), intent(inout) :: sums(2, m)
+    real(dp) :: series(0:max_order), p, px, moment, next
+    integer :: never, not_always, order, run, a, b, k
+
+    never = count_below(self%n, self%x, s, e - tail%cut)
+    not_always = count_below(self%n, self%x, s, e + tail%cut)
+    order = 0
+    if (not_always > never) call expand(self, tail, e, s, series, order)
+    do run = 1, m
+      p = 0
+      px = 0
+      a = max(ends(run - 1), never)
+      b = min(ends(run), not_always)
+      if (b > a) then
+        moment = self%moments(b, 0) - self%moments(a, 0)
+        !GCC$ unroll 1
+        do k = 0, order
+          next = self%moments(b, k + 1) - self%moments(a, k + 1)
+          p = p + series(k) * moment
+          px = px + series(k) * next
+          moment = next
+        end do
+        p = p * tail%scale
+        px = px * tail%scale
+      end if
+      a = max(ends(run - 1), not_always)
+      b = ends(run)
+      if (b > a) then
+        p = p + (self%moments(b, 0) - self%moments(a, 0))
+        px = px + (self%moments(b, 1) - self%moments(a, 1))
+      end if
+      if (adding) then
+        p = p + sums(1, run)
+        px = px + sums(2, run)
+      end if
+      sums(1, run) = p
+      sums(2, run) = px
+    end do
+  end subroutine add_runs
+
+  !> The coefficients of Q(e - s x) - Q(cut) in powers of x, as far as they matter, and the moments that they need.
+  pure subroutine expand(self, tail, e, s, series, order)
+    type(sorted_terms), intent(inout) :: self
+    type(ground_motion_tail), intent(in) :: tail
+    real(dp), intent(in) :: e, s
+    real(dp), intent(out) :: series(0:max_order)
+    integer, intent(out) :: order
+    real(dp), parameter :: tolerance = 2.0e-5_dp
+    integer :: k
+    real(dp), parameter :: up(2:max_order) = [(1.0_dp / k, k=2, max_order)]
+    real(dp), parameter :: back(2:max_order) = [((k - 2.0_dp) / (k * (k - 1)), k=2, max_order)]
+    real(dp) :: q, density, negligible, now, before, next, last_size, this_size
+
+    call normal(e, q, density)
+    negligible = tolerance * max(q, tail%beyond_cut)
+    series(0) = q - tail%beyond_cut
+    now = density * s
+    before = 0
+    series(1) = now
+    last_size = abs(now) * self%sizes(1)
+    !GCC$ unroll 1
+    do k = 2, max_order
+      next = (e * s) * up(k) * now - s**2 * back(k) * before
+      before = now
+      now = next
+      series(k) = now
+      do while (self%order <= k)
+        call add_moment(self)
+      end do
+      ! One term can vanish by chance, and they may grow until k passes |e s|.
+      this_size = abs(now) * self%sizes(k)
+      if (this_size + last_size < negligible) then
+        if (k > abs(e * s)) exit
+      end if
+      last_size = this_size
+    end do
+    order = min(k, max_order)
+  end subroutine expand
+
+end module rupdir_haz_exceedance
