@@ -41,25 +41,6 @@ subroutine bea24(variant, centering, magnitude, rake, ztor, u_min, u_max, n_hypo
   call shared_sweep(model, periods, cuts, taken(1), n, u, t, f_d, phi_reduction, phi_hypocenter, status)
 end subroutine bea24
 
-subroutine bea24_parts(centering, magnitude, rake, ztor, u_min, u_max, n, u, t, r, f_g, f_g_mean, f_dist, f_ztor)
-  !f2py threadsafe
-  use, intrinsic :: iso_c_binding, only: c_double
-  use rupdir_kinds, only: block_size
-  use rupdir_bea24, only: bea24_model, set_bea24, parts => bea24_parts
-  implicit none
-  integer, intent(in) :: centering, n
-  real(c_double), intent(in) :: magnitude, rake, ztor, u_min, u_max, u(n), t(n)
-  real(c_double), intent(out) :: r(n), f_g(n), f_g_mean(n), f_dist(n), f_ztor
-  type(bea24_model) :: model
-  integer :: i
-
-  call set_bea24(model, 1, centering, magnitude, rake, ztor, u_min, u_max, [0.0_c_double], [1.0_c_double], 0)
-  do i = 1, n, block_size
-    call parts(model, min(block_size, n - i + 1), u(i), t(i), r(i), f_g(i), f_g_mean(i), f_dist(i))
-  end do
-  f_ztor = model%f_ztor
-end subroutine bea24_parts
-
 subroutine bea20(style, magnitude, rake, dip, t_bot, d_bot, u_min, u_max, n_hypocenters, origin_u, origin_t, d_hyp, &
                  weights, on_map, n_segments, segments, n_periods, periods, n_cuts, cuts, taken, n, u, t, &
                  f_d, phi_reduction, phi_hypocenter, status)
@@ -81,22 +62,6 @@ subroutine bea20(style, magnitude, rake, dip, t_bot, d_bot, u_min, u_max, n_hypo
   if (on_map == 1) model%segments = segments
   call shared_sweep(model, periods, cuts, taken(1), n, u, t, f_d, phi_reduction, phi_hypocenter, status)
 end subroutine bea20
-
-subroutine bea20_parts(style, magnitude, rake, dip, t_bot, d_bot, u_min, u_max, d_hyp, n, u, t, r, f_g, f_dist, f_g0)
-  !f2py threadsafe
-  use, intrinsic :: iso_c_binding, only: c_double
-  use rupdir_bea20, only: bea20_model, set_bea20, parts => bea20_parts
-  implicit none
-  integer, intent(in) :: style, n
-  real(c_double), intent(in) :: magnitude, rake, dip, t_bot, d_bot, u_min, u_max, d_hyp, u(n), t(n)
-  real(c_double), intent(out) :: r(n), f_g(n), f_dist(n), f_g0
-  type(bea20_model) :: model
-
-  call set_bea20(model, style, magnitude, rake, dip, t_bot, d_bot, u_min, u_max, [0.0_c_double], [0.0_c_double], &
-                 [d_hyp], [1.0_c_double])
-  call parts(model, n, u, t, r, f_g, f_dist)
-  f_g0 = model%f_g0
-end subroutine bea20_parts
 
 subroutine sc08(gmm, magnitude, rake, n_panels, panels, n_hypocenters, hypocenters, hypocenter_panel, weights, &
                 n_periods, periods, n_cuts, cuts, taken, n, x, y, f_d, phi_reduction, phi_hypocenter, status)

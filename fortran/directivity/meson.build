@@ -9,4 +9,4 @@ kernel_sources += files(
   'sc08.f90',
   'any_model.f90',
 )
-binding_sources += files('../bindings/models.f90')
+binding_sources += files('../bindings/models.f90', '../bindings/rupture_arrays.f90')

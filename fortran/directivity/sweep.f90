@@ -12,7 +12,7 @@ module rupdir_sweep
   use rupdir_vector_math, only: all_within, dot
   implicit none
   private
-  public :: directivity_model, sweep, sites_per_batch
+  public :: directivity_model, sweep, sites_per_batch, last_alike
 
   !> A model that has been set up for one rupture and its hypocenters. Sites are pairs (x, y) in the
   !> coordinates that the model works in.
@@ -58,14 +58,14 @@ module rupdir_sweep
 
 contains
 
-  !> The adjustments at n sites. With one hypocenter, phi_hypocenter is not touched.
+  !> The adjustments at n sites. With one hypocenter, phi_hypocenter is not touched, and may be left out.
   pure subroutine sweep(model, periods, n, x, y, f_d, phi_reduction, phi_hypocenter, status)
     class(directivity_model), intent(in) :: model
     real(dp), intent(in) :: periods(:)
     integer, intent(in) :: n
     real(dp), intent(in) :: x(n), y(n)
     real(dp), intent(out) :: f_d(size(periods), n), phi_reduction(size(periods), n)
-    real(dp), intent(inout) :: phi_hypocenter(size(periods), n)
+    real(dp), intent(inout), optional :: phi_hypocenter(size(periods), n)
     integer, intent(out) :: status
     real(dp), dimension(size(periods)) :: slope, offset, reduction, none
     real(dp), dimension(block_size) :: u, t, mean, deviation, footprint
@@ -94,6 +94,16 @@ contains
       end if
     end do
   end subroutine sweep
+
+  !> The last of up to block_size columns, from the first on, that are all the same.
+  pure integer function last_alike(table, first) result(last)
+    real(dp), intent(in) :: table(:, :)
+    integer, intent(in) :: first
+
+    do last = first, min(first + block_size - 1, size(table, 2)) - 1
+      if (any(abs(table(:, last + 1) - table(:, first)) > 0)) exit
+    end do
+  end function last_alike
 
   !> How many sites to take at a time, so that arrays of sites by hypocenters stay in the cache.
   pure integer function sites_per_batch(n_hypocenters)

@@ -14,6 +14,7 @@ from rupdir.errors import InputError
 Floats = NDArray[np.float64]
 Integers = NDArray[np.intp]
 Mask = NDArray[np.bool_]
+Numbers = float | Floats
 T = TypeVar("T")
 
 MAX_COORDINATE = 1e6  # km; max_coordinate in kinds.f90
@@ -82,6 +83,31 @@ def within(name: str, values: ArrayLike, low: float, high: float, unit: str = ""
         index = tuple(np.argwhere(~((array >= low) & (array <= high)))[0].tolist())
         number(name + (str(list(index)) if index else ""), float(array[index]), low, high, unit)
     return array
+
+
+def extremes(values: Numbers) -> set[float]:
+    """The least and the greatest, or NaN."""
+    return {values} if isinstance(values, float) else {float(f(values)) for f in (np.min, np.max) if values.size}
+
+
+def numbers(name: str, values: ArrayLike, low: float, high: float, unit: str = "", *, above: bool = False) -> Numbers:
+    """One number, as `number` checks it, or a new array of such."""
+    if type(values) in (float, int) or not (array := floats(name, values)).ndim:
+        return number(name, values, low, high, unit, above=above)
+    for value in extremes(within(name, array, low, high, unit)):
+        number(name, value, low, high, unit, above=above)
+    return array.copy()
+
+
+def broadcast_shape(arrays: Mapping[str, Floats]) -> tuple[int, ...]:
+    try:
+        shape = np.broadcast_shapes(*(array.shape for array in arrays.values()))
+    except ValueError:
+        shapes = ", ".join(f"{name} {array.shape}" for name, array in arrays.items() if array.size != 1)
+        raise InputError(f"these shapes do not broadcast together: {shapes}") from None
+    if math.prod(shape) > MAX_RESULTS:
+        raise InputError(f"the arguments broadcast to the shape {shape}, which is too large; split them")
+    return shape
 
 
 def coordinates(name: str, values: ArrayLike) -> Floats:

@@ -1,3 +1,5 @@
+import pickle
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -35,6 +37,27 @@ def test_authors_matlab_one_site_at_a_time(bea24):
     results = [bea24(row["u"], row["t"], **arguments(row)) for row in ROWS]
     for name in RESULTS:
         close([getattr(result, name) for result in results], column(ROWS, name), 1e-11)
+
+
+@pytest.mark.parametrize("model", [1, 2])
+def test_authors_matlab_as_arrays_of_ruptures(model):
+    rows = [row for row in ROWS if row["model"] == model]
+    periods, which = np.unique(column(rows, "period"), return_inverse=True)
+    arrays = {name: column(rows, name) for name in ("u", "t", "magnitude", "s_min", "s_max", "ztor", "rake")}
+    result = rupdir.bea24(**arrays, period=periods, model=model)
+    for name in RESULTS:
+        values = getattr(result, name)
+        close(values[np.arange(len(rows)), which] if values.ndim == 2 else values, column(rows, name), 1e-11)
+
+
+def test_ruptures_broadcast_against_sites():
+    u, magnitude, s_max = np.linspace(-50, 120, 1100), np.array([[6.5], [7.5]]), np.array([[20], [90]])
+    result = rupdir.bea24(u, 3, magnitude=magnitude, s_min=-10, s_max=s_max, period=[1, 3], workers=2)
+    for k in (0, 1):
+        expected = rupdir.reference.bea24(u, 3, magnitude=magnitude[k, 0], s_min=-10, s_max=s_max[k, 0], period=[1, 3])
+        close(result.f_d[k], expected.f_d, 1e-11)
+    assert pickle.loads(pickle.dumps(result)).f_g.shape == (2, 1100)
+    assert rupdir.bea24(1, 2, magnitude=[], s_min=0, s_max=9, period=3).r.shape == (0,)
 
 
 def test_authors_matlab_inside_a_batch_of_100000():
@@ -143,7 +166,12 @@ def test_parts_never_belong_to_other_sites():
     [
         ({"magnitude": 5.9}, "magnitude is 5.9, outside .* 6 to 8"),
         ({"magnitude": np.nan}, "magnitude is nan"),
-        ({"magnitude": [7, 7.1]}, "one number"),
+        ({"magnitude": [7, 7.1, 7.2]}, r"do not broadcast together: magnitude \(3,\), u"),
+        ({"magnitude": [7, 8.1]}, "magnitude is 8.1, outside"),
+        ({"magnitude": [7, np.nan]}, "magnitude is nan"),
+        ({"rake": [0, 31]}, "rake is 31"),
+        ({"s_max": [9, -1]}, r"s_max\[1\] is -1"),
+        ({"s_max": [9, 8], "u": [0, np.nan]}, r"u\[1\] is nan"),
         ({"magnitude": 2, "extrapolate": True}, "magnitude is 2"),
         ({"period": 11}, "period is 11, outside .* 0.01 to 10 s"),
         ({"period": [1, 0], "extrapolate": True}, "period is 0"),

@@ -104,7 +104,7 @@ def ground_motion(
         "z2p5": check_depth("z2p5", z2p5),
         "delta_dpp": checks.within("delta_dpp", 0 if delta_dpp is None else delta_dpp, -10, 10),
     }
-    shape = _broadcast_shape(arrays)
+    shape = checks.broadcast_shape(arrays)
     _check_geometry(arrays)
     flat: dict[str, Any] = {
         name: array.ravel() if array.size == 1 else np.broadcast_to(array, shape).ravel()
@@ -124,17 +124,6 @@ def check_periods(period: ArrayLike) -> Floats:
         raise InputError(f"period must be a number or a list of numbers, not an array of shape {periods.shape}")
     checks.within("period", np.where(periods == 0, PERIODS[0], periods), PERIODS[0], PERIODS[-1], "s, or 0 for PGA")
     return periods
-
-
-def _broadcast_shape(arrays: dict[str, Floats]) -> tuple[int, ...]:
-    try:
-        shape = np.broadcast_shapes(*(array.shape for array in arrays.values()))
-    except ValueError:
-        shapes = ", ".join(f"{name} {array.shape}" for name, array in arrays.items() if array.size != 1)
-        raise InputError(f"these shapes do not broadcast together: {shapes}") from None
-    if math.prod(shape) > checks.MAX_RESULTS:
-        raise InputError(f"the arguments broadcast to the shape {shape}, which is too large; split them")
-    return shape
 
 
 def _check_geometry(arrays: dict[str, Floats]) -> None:

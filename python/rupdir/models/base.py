@@ -55,10 +55,11 @@ class Model(ABC):
         """`reach` for each of many ruptures. A tighter bound saves work, and changes no result."""
         return np.full(len(magnitude), self.reach)
 
-    def check_magnitude(self, magnitude: float, extrapolate: bool) -> float:
-        magnitude = checks.number("magnitude", magnitude, -np.inf, np.inf)
-        self.check_range("magnitude", magnitude, self.magnitudes, "", extrapolate)
-        return checks.number("magnitude", magnitude, 3, 10, above=True)
+    def check_magnitude(self, magnitude: ArrayLike, extrapolate: bool) -> checks.Numbers:
+        values = magnitude if type(magnitude) is float else checks.floats("magnitude", magnitude)
+        for value in checks.extremes(values):
+            self.check_range("magnitude", value, self.magnitudes, "", extrapolate)
+        return checks.numbers("magnitude", values, 3, 10, above=True)
 
     def check_periods(self, period: ArrayLike, extrapolate: bool) -> Floats:
         periods = checks.floats("period", period)
@@ -101,6 +102,12 @@ class Model(ABC):
         raise InputError(f"{self.title} has no parts to show; they are there for Bea24 and Bea20")
 
 
+def result_shape(sites: Floats, periods: Floats) -> tuple[int, ...]:
+    if sites.size * periods.size > checks.MAX_RESULTS:
+        raise InputError(f"{sites.size:,} sites by {periods.size:,} periods is over the limit of {checks.MAX_RESULTS:,}")
+    return sites.shape + periods.shape
+
+
 def run_kernel(
     kernel: Callable[..., int],
     arguments: tuple[object, ...],
@@ -111,9 +118,7 @@ def run_kernel(
     workers: int | None,
 ) -> Adjustments:
     """Call kernel(*arguments, periods, *shares, *sites, *results) on threads. A list of periods adds a last axis."""
-    size, shape = sites[0].size, sites[0].shape + periods.shape
-    if size * periods.size > checks.MAX_RESULTS:
-        raise InputError(f"{size:,} sites by {periods.size:,} periods is over the limit of {checks.MAX_RESULTS:,}")
+    size, shape = sites[0].size, result_shape(sites[0], periods)
     spread = np.empty(shape) if n_hypocenters > 1 else np.broadcast_to(0.0, shape)
     results = Adjustments(np.empty(shape), np.empty(shape), spread)
     first, second = (array.reshape(-1) for array in sites)
@@ -134,10 +139,10 @@ def on_map(rupture: Rupture) -> SiteFrame:
     return SiteFrame(on_map=1, segments=rupture.surface.trace.segments)
 
 
-def check_ends(s_min: float, s_max: float) -> tuple[float, float]:
+def check_ends(s_min: ArrayLike, s_max: ArrayLike) -> tuple[checks.Numbers, checks.Numbers]:
     return (
-        checks.number("s_min", s_min, -checks.MAX_LENGTH, 0, "km"),
-        checks.number("s_max", s_max, 0, checks.MAX_LENGTH, "km"),
+        checks.numbers("s_min", s_min, -checks.MAX_LENGTH, 0, "km"),
+        checks.numbers("s_max", s_max, 0, checks.MAX_LENGTH, "km"),
     )
 
 
@@ -152,31 +157,3 @@ def origins(surface: Surface, placed: PlacedHypocenters, *, at_ground: bool) -> 
     if len(inside) == 1 and abs(inside[0] - u[0]) > 0.01:
         notice(f"the hypocenter is {abs(inside[0] - u[0]):.2f} km beyond the rupture's end in U; took the end")
     return inside, t, d_hyp
-
-
-class SiteInputs:
-    """A call's u and t, kept so that the parts of its result can be computed on demand."""
-
-    # Copying more sites than this would cost a fair part of the call, so they are borrowed, and checked when used.
-    MOST_COPIED = 20_000
-
-    def __init__(self, u: Floats, t: Floats, f_d: Floats, run_again: Callable[[], Adjustments]) -> None:
-        borrowed = u.size > self.MOST_COPIED
-        self._sites = (u, t) if borrowed else (u.copy(), t.copy())
-        self._f_d = f_d
-        self._run_again = run_again if borrowed else None
-
-    def unchanged(self) -> tuple[Floats, Floats]:
-        if self._run_again and not np.array_equal(self._run_again().f_d, self._f_d):
-            raise InputError("u, t or f_d was changed in place after the call, so its parts can no longer be computed")
-        return self._sites
-
-
-def run_parts(
-    kernel: Callable[..., tuple[Floats, ...]], arguments: tuple[object, ...], u: Floats, t: Floats
-) -> list[Floats]:
-    """Call kernel(*arguments, u, t), and give each of its results the shape of the sites."""
-    # f2py takes no empty arrays, so no sites are run as one.
-    flat = [array.reshape(-1) if u.size else np.zeros(1) for array in (u, t)]
-    results = kernel(*arguments, *flat)
-    return [np.broadcast_to(result, flat[0].shape)[: u.size].reshape(u.shape) for result in results]

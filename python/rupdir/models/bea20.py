@@ -1,7 +1,7 @@
 """Bea20 (Bayless, Somerville and Skarlatoudis, 2020): directivity for every style of faulting. See docs/bea20.md."""
 
 from dataclasses import dataclass, field
-from functools import cached_property, partial
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -9,23 +9,12 @@ from numpy.typing import ArrayLike
 
 from rupdir import checks
 from rupdir._native import kernels
-from rupdir.checks import Floats
+from rupdir.checks import Floats, Numbers
 from rupdir.geometry.hypocenters import PlacedHypocenters
-from rupdir.geometry.rupture import Rupture, check_rake, is_strike_slip
+from rupdir.geometry.rupture import Rupture
 from rupdir.geometry.strands import cotangent
-from rupdir.models.base import (
-    IN_GC2,
-    NGA_WEST2,
-    Adjustments,
-    Model,
-    SiteFrame,
-    SiteInputs,
-    check_ends,
-    on_map,
-    origins,
-    run_kernel,
-    run_parts,
-)
+from rupdir.models.base import IN_GC2, NGA_WEST2, Adjustments, Model, SiteFrame, check_ends, on_map, origins, run_kernel
+from rupdir.models.direct import DirectCall, parts_of, sites_for
 
 STYLES: dict[str | int, int] = {"strike-slip": 1, "dip-slip": 2, 1: 1, 2: 2}
 PARTS = ("r", "f_g", "f_dist", "f_g0")
@@ -34,29 +23,40 @@ PARTS = ("r", "f_g", "f_dist", "f_g0")
 class Source(NamedTuple):
     """The rupture, in the order of the kernel's arguments."""
 
-    style: int
-    magnitude: float
-    rake: float
-    dip: float
-    t_bot: float
-    d_bot: float
-    u_min: float
-    u_max: float
+    style: Numbers
+    magnitude: Numbers
+    rake: Numbers
+    dip: Numbers
+    t_bot: Numbers
+    d_bot: Numbers
+    s_min: Numbers
+    s_max: Numbers
 
 
 @dataclass(frozen=True, eq=False)
 class Bea20:
-    """The adjustments, in natural log units. The parts do not depend on period, and are computed on demand."""
+    """What `bea20` gives. The parts have the shape of the sites, and are computed when they are first read.
+
+    Attributes
+    ----------
+    f_d, phi_reduction : array
+        In natural log units, with a last axis for a list of periods. `amplification` is exp(f_d).
+    r : array
+        The model's distance, in km.
+    f_g, f_g0, f_dist : array
+        The predictor, the value at which it is neutral, and the distance taper.
+
+    Examples
+    --------
+    >>> import rupdir
+    >>> thrust = dict(magnitude=7, rake=90, dip=45, s_min=-20, s_max=20, d_hyp=12, t_bot=15, d_bot=15)
+    >>> rupdir.bea20(23, 4, **thrust, period=3).r
+    array(5.)
+    """
 
     f_d: Floats
     phi_reduction: Floats
-    _source: Source = field(repr=False)
-    _d_hyp: float = field(repr=False)
-    _sites: SiteInputs = field(repr=False)
-
-    @cached_property
-    def _parts(self) -> dict[str, Floats]:
-        return _parts(self._source, self._d_hyp, *self._sites.unchanged())
+    _call: DirectCall = field(repr=False)
 
     @property
     def amplification(self) -> Floats:
@@ -64,64 +64,102 @@ class Bea20:
 
     @property
     def r(self) -> Floats:
-        return self._parts["r"]
+        return self._call.parts["r"]
 
     @property
     def f_g(self) -> Floats:
-        return self._parts["f_g"]
+        return self._call.parts["f_g"]
 
     @property
     def f_g0(self) -> Floats:
-        return self._parts["f_g0"]
+        return self._call.parts["f_g0"]
 
     @property
     def f_dist(self) -> Floats:
-        return self._parts["f_dist"]
+        return self._call.parts["f_dist"]
 
 
 def bea20(
     u: ArrayLike,
     t: ArrayLike,
     *,
-    magnitude: float,
-    s_min: float,
-    s_max: float,
+    magnitude: ArrayLike,
+    s_min: ArrayLike,
+    s_max: ArrayLike,
     period: ArrayLike,
-    rake: float,
-    dip: float,
-    d_hyp: float,
-    t_bot: float,
-    d_bot: float,
+    rake: ArrayLike,
+    dip: ArrayLike,
+    d_hyp: ArrayLike,
+    t_bot: ArrayLike,
+    d_bot: ArrayLike,
     style: str | int | None = None,
     workers: int | None = None,
     extrapolate: bool = False,
 ) -> Bea20:
-    """Bea20 at sites (u, t): GC2 coordinates in km from where the line up dip of the hypocenter meets the ground.
+    """Bea20 in GC2 coordinates, for one rupture or for arrays of them.
 
-    d_hyp is the hypocenter's distance down dip from the upper edge; t_bot and d_bot are T and the depth of the
-    lower edge. `style` forces the class, "strike-slip" (1) or "dip-slip" (2); by default the rake decides.
+    Parameters
+    ----------
+    u, t
+        The sites, in km from where the line up dip of the hypocenter meets the ground. T is positive on the hanging
+        wall. They have one shape, or one is a number.
+    magnitude
+        From 5 to 8. This and the next seven may be arrays, and then they and `u` and `t` broadcast together.
+    s_min, s_max
+        U of the rupture's ends in km, with s_min <= 0 <= s_max.
+    rake, dip
+        In degrees: from -180 to 180, and above 0 up to 90.
+    d_hyp
+        The hypocenter's distance down dip from the upper edge, in km.
+    t_bot, d_bot
+        T and the depth of the lower edge, in km.
+    period
+        From 0.01 to 10 s. A list adds a last axis to the results.
+    style
+        "strike-slip" (1) or "dip-slip" (2), to force the class; by default the rake decides.
+    workers
+        The most threads to use; by default one for each core.
+    extrapolate
+        Accept a magnitude or period outside those ranges.
+
+    Returns
+    -------
+    Bea20
+
+    Examples
+    --------
+    >>> import rupdir
+    >>> thrust = dict(magnitude=7, rake=90, dip=45, s_min=-20, s_max=20, d_hyp=12, t_bot=15, d_bot=15)
+    >>> rupdir.bea20(0, [-5, 0, 20], **thrust, period=[1, 3]).f_d.shape
+    (3, 2)
     """
     rules = Bea20Model()
-    rake = check_rake(rake)
+    rake = checks.numbers("rake", rake, -180, 180, "degrees")
     source = Source(
         _style(rake) if style is None else STYLES[checks.choice("style", style, STYLES)],
         rules.check_magnitude(magnitude, extrapolate),
         rake,
-        checks.number("dip", dip, 0, 90, "degrees", above=True),
-        checks.number("t_bot", t_bot, -1e-6, checks.MAX_COORDINATE, "km"),
-        checks.number("d_bot", d_bot, 1e-6, checks.MAX_DEPTH, "km"),
+        checks.numbers("dip", dip, 0, 90, "degrees", above=True),
+        checks.numbers("t_bot", t_bot, -1e-6, checks.MAX_COORDINATE, "km"),
+        checks.numbers("d_bot", d_bot, 1e-6, checks.MAX_DEPTH, "km"),
         *check_ends(s_min, s_max),
     )
-    d_hyp = checks.number("d_hyp", d_hyp, 0, checks.MAX_DEPTH, "km")
-    sites = checks.pair(("u", "t"), u, t)
+    d_hyp = checks.numbers("d_hyp", d_hyp, 0, checks.MAX_DEPTH, "km")
+    sites = sites_for(source._asdict() | {"style": 0, "d_hyp": d_hyp}, u, t)
     periods = rules.check_periods(period, extrapolate)
-    run = partial(_run, (*source, [0.0], [0.0], [d_hyp]), np.ones(1), IN_GC2, sites, periods, workers)
-    f_d, phi_reduction, _ = run()
-    return Bea20(f_d, phi_reduction, source, d_hyp, SiteInputs(*sites, f_d, run))
+    run_one = partial(_run, (*source, [0.0], [0.0], [d_hyp]), np.ones(1), IN_GC2, sites, periods, workers)
+    call = DirectCall(_each, PARTS, (*source, d_hyp), sites, periods, workers, run_one)
+    return Bea20(call.f_d, call.phi_reduction, call)
 
 
-def _style(rake: float) -> int:
-    return STYLES["strike-slip" if is_strike_slip(rake) else "dip-slip"]
+def _style(rake: Numbers) -> Numbers:
+    """As in STYLES."""
+    return 1.0 + (abs(abs(rake) - 90) < 60)
+
+
+def _each(*arguments: object) -> int:
+    """A function of Python's, so that a result that holds it can be pickled."""
+    return int(kernels.bea20_each(*arguments))
 
 
 def _run(
@@ -137,10 +175,6 @@ def _run(
     )
 
 
-def _parts(source: Source, d_hyp: float, u: Floats, t: Floats) -> dict[str, Floats]:
-    return dict(zip(PARTS, run_parts(kernels.bea20_parts, (*source, d_hyp), u, t), strict=True))
-
-
 class Bea20Model(Model):
     name = "bea20"
     title = "Bea20"
@@ -152,7 +186,7 @@ class Bea20Model(Model):
     origin_at_ground = True
 
     def reach_of(self, magnitude: Floats, rake: Floats) -> Floats:
-        return np.where(np.abs(np.abs(rake) - 90) < 60, 60.0, self.reach)
+        return np.where(_style(rake) == STYLES["dip-slip"], 60.0, self.reach)
 
     def evaluate(
         self,
@@ -169,7 +203,7 @@ class Bea20Model(Model):
         origin_u, origin_t, d_hyp = (array.item() for array in origins(rupture.surface, placed, at_ground=True))
         gc2 = rupture.surface.trace.coordinates(*sites)
         u, t = gc2.u - origin_u, gc2.t - origin_t
-        return {"u": u, "t": t} | _parts(_source(rupture, origin_u), d_hyp, u, t)
+        return {"u": u, "t": t} | parts_of(_each, PARTS, (*_source(rupture, origin_u), d_hyp), u, t)
 
 
 def _source(rupture: Rupture, origin: float) -> Source:

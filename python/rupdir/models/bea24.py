@@ -1,7 +1,7 @@
 """Bea24 (Bayless et al., 2024): directivity of strike-slip ruptures. See docs/bea24.md."""
 
 from dataclasses import dataclass, field
-from functools import cached_property, partial
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -9,22 +9,11 @@ from numpy.typing import ArrayLike
 
 from rupdir import checks
 from rupdir._native import kernels
-from rupdir.checks import Floats
+from rupdir.checks import Floats, Numbers
 from rupdir.geometry.hypocenters import PlacedHypocenters
-from rupdir.geometry.rupture import Rupture, check_rake, is_strike_slip
-from rupdir.models.base import (
-    IN_GC2,
-    NGA_WEST2,
-    Adjustments,
-    Model,
-    SiteFrame,
-    SiteInputs,
-    check_ends,
-    on_map,
-    origins,
-    run_kernel,
-    run_parts,
-)
+from rupdir.geometry.rupture import Rupture
+from rupdir.models.base import IN_GC2, NGA_WEST2, Adjustments, Model, SiteFrame, check_ends, on_map, origins, run_kernel
+from rupdir.models.direct import DirectCall, parts_of, sites_for
 
 CENTERINGS = {"matlab": 1, "haz45": 2}
 PARTS = ("r", "f_g", "f_g_mean", "f_dist", "f_ztor")
@@ -34,25 +23,36 @@ class Source(NamedTuple):
     """The rupture, in the order of the kernel's arguments."""
 
     centering: int
-    magnitude: float
-    rake: float
-    ztor: float
-    u_min: float
-    u_max: float
+    magnitude: Numbers
+    rake: Numbers
+    ztor: Numbers
+    s_min: Numbers
+    s_max: Numbers
 
 
 @dataclass(frozen=True, eq=False)
 class Bea24:
-    """The adjustments, in natural log units. The parts do not depend on period, and are computed on demand."""
+    """What `bea24` gives. The parts have the shape of the sites, and are computed when they are first read.
+
+    Attributes
+    ----------
+    f_d, phi_reduction : array
+        In natural log units, with a last axis for a list of periods. `amplification` is exp(f_d).
+    r : array
+        The model's distance, in km.
+    f_g, f_g_mean, f_dist, f_ztor, f_g_centered : array
+        The predictor, its racetrack mean, its two tapers, and what they make together.
+
+    Examples
+    --------
+    >>> import rupdir
+    >>> rupdir.bea24(80, [0, 24], magnitude=7.2, s_min=-10, s_max=70, period=3).r
+    array([10., 26.])
+    """
 
     f_d: Floats
     phi_reduction: Floats
-    _source: Source = field(repr=False)
-    _sites: SiteInputs = field(repr=False)
-
-    @cached_property
-    def _parts(self) -> dict[str, Floats]:
-        return _parts(self._source, *self._sites.unchanged())
+    _call: DirectCall = field(repr=False)
 
     @property
     def amplification(self) -> Floats:
@@ -60,67 +60,101 @@ class Bea24:
 
     @property
     def r(self) -> Floats:
-        return self._parts["r"]
+        return self._call.parts["r"]
 
     @property
     def f_g(self) -> Floats:
-        return self._parts["f_g"]
+        return self._call.parts["f_g"]
 
     @property
     def f_g_mean(self) -> Floats:
-        return self._parts["f_g_mean"]
+        return self._call.parts["f_g_mean"]
 
     @property
     def f_dist(self) -> Floats:
-        return self._parts["f_dist"]
+        return self._call.parts["f_dist"]
 
     @property
     def f_ztor(self) -> Floats:
-        return self._parts["f_ztor"]
+        return self._call.parts["f_ztor"]
 
     @property
     def f_g_centered(self) -> Floats:
-        return self._parts["f_g_centered"]
+        return _centered(self._call.parts)
 
 
 def bea24(
     u: ArrayLike,
     t: ArrayLike,
     *,
-    magnitude: float,
-    s_min: float,
-    s_max: float,
+    magnitude: ArrayLike,
+    s_min: ArrayLike,
+    s_max: ArrayLike,
     period: ArrayLike,
-    ztor: float = 0.0,
-    rake: float = 0.0,
+    ztor: ArrayLike = 0.0,
+    rake: ArrayLike = 0.0,
     model: int = 1,
     centering: str = "matlab",
     workers: int | None = None,
     extrapolate: bool = False,
 ) -> Bea24:
-    """Bea24 at sites (u, t): GC2 coordinates in km from the trace point up dip of the hypocenter.
+    """Bea24 in GC2 coordinates, for one strike-slip rupture or for arrays of them.
 
-    s_min <= 0 <= s_max are U of the rupture's ends. Model 1 is fitted to simulations and Model 2 to recordings.
-    `centering` is "matlab", which defines the model, or "haz45", the convention of the authors' Fortran.
+    Parameters
+    ----------
+    u, t
+        The sites, in km from the trace point up dip of the hypocenter. They have one shape, or one is a number.
+    magnitude
+        From 6 to 8. This and the next four may be arrays, and then they and `u` and `t` broadcast together.
+    s_min, s_max
+        U of the rupture's ends in km, with s_min <= 0 <= s_max.
+    ztor
+        The depth of its top, in km.
+    rake
+        Within 30 degrees of 0 or 180.
+    period
+        From 0.01 to 10 s. A list adds a last axis to the results.
+    model
+        1 is fitted to simulations, and 2 to recordings.
+    centering
+        "matlab", which defines the model, or "haz45", the convention of the authors' Fortran.
+    workers
+        The most threads to use; by default one for each core.
+    extrapolate
+        Accept a magnitude, rake or period outside those ranges.
+
+    Returns
+    -------
+    Bea24
+
+    Examples
+    --------
+    >>> import rupdir
+    >>> rupdir.bea24(80, 0, magnitude=[6.8, 7.2], s_min=-10, s_max=[40, 70], period=3).f_d.shape
+    (2,)
     """
     rules = Bea24Model(checks.choice("model", model, (1, 2)))
     source = Source(
         CENTERINGS[checks.choice("centering", centering, CENTERINGS)],
         rules.check_magnitude(magnitude, extrapolate),
-        rules.check_mechanism(check_rake(rake), extrapolate),
-        checks.number("ztor", ztor, 0, checks.MAX_DEPTH, "km"),
+        rules.check_mechanism(checks.numbers("rake", rake, -180, 180, "degrees"), extrapolate),
+        checks.numbers("ztor", ztor, 0, checks.MAX_DEPTH, "km"),
         *check_ends(s_min, s_max),
     )
-    sites = checks.pair(("u", "t"), u, t)
+    sites = sites_for(source._asdict(), u, t)
     periods = rules.check_periods(period, extrapolate)
-    run = partial(rules.run, source, np.zeros(1), np.ones(1), IN_GC2, sites, periods, workers)
-    f_d, phi_reduction, _ = run()
-    return Bea24(f_d, phi_reduction, source, SiteInputs(*sites, f_d, run))
+    run_one = partial(rules.run, source, np.zeros(1), np.ones(1), IN_GC2, sites, periods, workers)
+    call = DirectCall(partial(_each, rules.variant), PARTS, source, sites, periods, workers, run_one)
+    return Bea24(call.f_d, call.phi_reduction, call)
 
 
-def _parts(source: Source, u: Floats, t: Floats) -> dict[str, Floats]:
-    parts = dict(zip(PARTS, run_parts(kernels.bea24_parts, source, u, t), strict=True))
-    return parts | {"f_g_centered": (parts["f_g"] - parts["f_g_mean"]) * parts["f_dist"] * parts["f_ztor"]}
+def _each(*arguments: object) -> int:
+    """A function of Python's, so that a result that holds it can be pickled."""
+    return int(kernels.bea24_each(*arguments))
+
+
+def _centered(parts: dict[str, Floats]) -> Floats:
+    return (parts["f_g"] - parts["f_g_mean"]) * parts["f_dist"] * parts["f_ztor"]
 
 
 class Bea24Model(Model):
@@ -136,9 +170,9 @@ class Bea24Model(Model):
         self.name = f"bea24-{self.variant}"
         self.title = f"Bea24 Model {self.variant}"
 
-    def check_mechanism(self, rake: float, extrapolate: bool) -> float:
-        if not is_strike_slip(rake):
-            problem = f"rake is {rake:g}, outside {self.title}'s range of within 30 degrees of 0 or 180"
+    def check_mechanism(self, rake: Numbers, extrapolate: bool) -> Numbers:
+        if (others := np.extract(abs(abs(rake) - 90) < 60, rake)).size:
+            problem = f"rake is {others[0]:g}, outside {self.title}'s range of within 30 degrees of 0 or 180"
             self.beyond_range(f"{problem} (bea20 covers every rake)", extrapolate)
         return rake
 
@@ -175,7 +209,8 @@ class Bea24Model(Model):
         origin = origins(rupture.surface, placed, at_ground=False)[0].item()
         gc2 = rupture.surface.trace.coordinates(*sites)
         u, t = gc2.u - origin, gc2.t
-        return {"u": u, "t": t} | _parts(_source(rupture, origin), u, t)
+        parts = parts_of(partial(_each, self.variant), PARTS, _source(rupture, origin), u, t)
+        return {"u": u, "t": t, **parts, "f_g_centered": _centered(parts)}
 
 
 def _source(rupture: Rupture, origin: float) -> Source:
