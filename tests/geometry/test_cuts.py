@@ -152,6 +152,13 @@ def test_a_grid_with_rounded_corners_and_a_missing_cell(random):
     close([rupture.length, rupture.width, rupture.dip], [40, 15 * 2**0.5, 45], 0.2)
 
 
+def test_a_piece_that_rounding_has_left_without_length():
+    pieces = [strip(south, north, (0, 0), (0, 12)) for south, north in ((0, 20), (20, 20), (20, 45))]
+    assert [strand.trace.tolist() for strand in Rupture.from_strands(pieces, magnitude=7, rake=0).strands] == [
+        [[0, 0], [0, 45]]
+    ]
+
+
 @pytest.mark.parametrize(
     "other",
     [

@@ -12,11 +12,10 @@ import numpy as np
 from rupdir.checks import Floats
 from rupdir.geometry.closest import closest_points
 from rupdir.geometry.gc2 import NO_LENGTH
-from rupdir.geometry.stacking import Column, Stack
+from rupdir.geometry.stacking import SAME_PLACE, Column, Stack
 from rupdir.geometry.strands import Strand, area_vectors
 
-SAME_PLACE = 0.05  # km, for edges that should meet
-WIDEST_SEAM = 1.0  # km; the same, in a surface whose rows miss one another widely
+WIDEST_SEAM = 1.0  # km; in place of SAME_PLACE, in a surface whose rows miss one another widely
 EXACT = 1e-6  # km
 
 
@@ -55,7 +54,7 @@ def assemble(parts: list[Strand]) -> list[Strand]:
         runs = _levelled([ribbons[k].rows[:: -1 if flip else 1] for k, flip in links], seam)
         pieces = stack.panels[sorted(set().union(*(ribbons[k].panels for k, _ in links)))]
         strands.append(_strand(_spliced(runs, seam), pieces, min(max(3 * misfit, EXACT), SAME_PLACE)))
-    return strands
+    return _without_crumbs(strands)
 
 
 def chains(pairs: list[tuple[int, int]], count: int, weights: list[float]) -> list[list[tuple[int, bool]]]:
@@ -80,6 +79,19 @@ def chains(pairs: list[tuple[int, int]], count: int, weights: list[float]) -> li
         if links:
             found.append(links)
     return found
+
+
+def _without_crumbs(strands: list[Strand]) -> list[Strand]:
+    """A cut next to a vertex leaves a piece smaller than a file's rounding, which fits nowhere and adds nothing."""
+    small = [min(np.ptp(s.trace, axis=0).max(), np.abs(s.bottom - s.top).max()) < SAME_PLACE for s in strands]
+    if all(small) or not any(small):
+        return strands
+    rest = np.concatenate([strand.true_panels for strand, crumb in zip(strands, small, strict=True) if not crumb])
+    return [
+        strand
+        for strand, crumb in zip(strands, small, strict=True)
+        if not crumb or closest_points(rest, *np.concatenate([strand.top, strand.bottom]).T)[0].max() > SAME_PLACE
+    ]
 
 
 def _ribbons_below(stack: Stack, panels: range, seam: float) -> list[_Ribbon]:
@@ -160,6 +172,9 @@ def _levelled(runs: list[Floats], seam: float) -> list[Floats]:
 
 def _spliced(runs: list[Floats], seam: float) -> Floats:
     """Runs of rows as one. Where the lower edge steps, a panel with no upper edge closes the step."""
+    # A run too short for its rows to be matched would leave a slit.
+    deepest = max(run[:, 1, 2].max() for run in runs)
+    runs = [run for run in runs if _length(run) > SAME_PLACE or run[:, 1, 2].max() > deepest - seam]
     rows = list(runs[0])
     for run in runs[1:]:
         before, after = rows.pop(), run[0]

@@ -11,6 +11,7 @@ from rupdir.geometry.gc2 import NO_LENGTH
 from rupdir.geometry.strands import area_vectors
 
 # Files round their coordinates and flatten the Earth, so edges that were meant to meet seldom do.
+SAME_PLACE = 0.05  # km; they may always miss by this much
 GREATEST_MISS = 3.0  # km, and no more than this share of the narrower panel's width:
 MISS_SHARE = 0.3
 WIDEST_HOLE = 20.0  # km down dip, between panels of one plane
@@ -103,7 +104,7 @@ class Stack:
             below = (above - ends[:, :1]) / np.diff(ends)
             offset = _between(top, below) - _between(bottom, above)
             gap, aside = _dot(offset, down[i, None]), np.abs(_dot(offset, normal[i, None]))
-            slack = np.minimum(GREATEST_MISS, MISS_SHARE * np.minimum(width[i], width[j]))[:, None]
+            slack = np.clip(MISS_SHARE * np.minimum(width[i], width[j]), SAME_PLACE, GREATEST_MISS)[:, None]
             fits = ((aside <= slack) & (-slack <= gap) & (gap <= slack + hole)).all(axis=1)
             fits &= np.minimum(np.diff(above), np.abs(np.diff(below)))[:, 0] > NO_LENGTH
             miss = np.linalg.norm(offset, axis=2).max(axis=1)

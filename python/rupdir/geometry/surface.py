@@ -134,15 +134,11 @@ class Surface:
                 f"the sites are in {units[sites.geographic]} but the rupture is in {units[self.geographic]}; "
                 "give both in the same coordinates"
             )
-        return (
-            self.projection.sites_to_xy(sites.east, sites.north, workers)
-            if self.projection
-            else (sites.east, sites.north)
-        )
+        return self.projection.to_xy(sites.east, sites.north, workers) if self.projection else (sites.east, sites.north)
 
     def sites_at(self, x: Floats, y: Floats) -> Sites:
         """The inverse of site_xy."""
-        return Sites.from_lonlat(*self.projection.to_lonlat(x, y)) if self.projection else Sites.from_xy(x, y)
+        return Sites(*self.projection.to_lonlat(x, y), True) if self.projection else Sites(x, y, False)
 
     def to_given(self, points: Floats) -> Floats:
         """Rows of (x, y, ...) in the coordinates in which the rupture was given."""
@@ -209,34 +205,6 @@ class Surface:
         side = np.where(a >= b, corners[:, 1], corners[:, 3])
         points = corners[:, 0] + np.maximum(a, b) * (side - corners[:, 0]) + np.minimum(a, b) * (corners[:, 2] - side)
         return points, panel
-
-    def up_dip(self, points: Floats, panel: Integers) -> tuple[Floats, Integers]:
-        """For points on the surface, the nearest point of their own strand's upper edge, and its panel.
-
-        On a plane that is the point straight up dip. On a corrugated surface it stays near, where a line up the dip
-        of one small panel would run far along the strand.
-        """
-        if points[:, 2].max() <= self.ztor and self.panel_lengths[panel].all():
-            return points, panel
-        foot, foot_panel = np.empty_like(points), np.empty_like(panel)
-        for strand, start, mine in self._by_strand(panel):
-            real = start + np.flatnonzero(self.panel_lengths[start : start + len(strand.top) - 1] > 0)
-            edges = self.panels[real][:, [0, 1, 1, 0]] * [1, 1, 0]
-            _, foot[mine], nearest = closest_points(edges, points[mine, 0], points[mine, 1], np.zeros(mine.size))
-            foot_panel[mine] = real[nearest]
-        start, end = self.panels[foot_panel, 0], self.panels[foot_panel, 1]
-        fraction = np.hypot(*(foot - start)[:, :2].T) / self.panel_lengths[foot_panel]
-        foot[:, 2] = start[:, 2] + fraction * (end[:, 2] - start[:, 2])
-        return foot, foot_panel
-
-    def chords_about(self, foot: Floats, panel: Integers, half_length: Floats) -> Floats:
-        """For points on the upper edge, its step on the map from `half_length` before each to as far after it."""
-        reached = np.concatenate([[0], np.cumsum(self.panel_lengths)])
-        # Summed steps, so that the gaps between strands do not count.
-        path = np.cumsum(np.concatenate([[[0, 0]], self.panels[:, 1, :2] - self.panels[:, 0, :2]]), axis=0)
-        middle = reached[panel] + np.hypot(*(foot - self.panels[panel, 0])[:, :2].T)
-        ahead, behind = middle + half_length, middle - half_length
-        return np.column_stack([np.interp(ahead, reached, axis) - np.interp(behind, reached, axis) for axis in path.T])
 
 
 def _along_lines(lines: Floats, line: Integers, fraction: Floats) -> list[Floats]:

@@ -7,10 +7,10 @@ import numpy as np
 from rupdir._native import kernels
 from rupdir.checks import Floats
 from rupdir.errors import InputError, notice
-from rupdir.geometry.assembly import SAME_PLACE
 from rupdir.geometry.closest import closest_points
 from rupdir.geometry.hypocenters import PlacedHypocenters
 from rupdir.geometry.rupture import Rupture
+from rupdir.geometry.stacking import SAME_PLACE
 from rupdir.geometry.strands import NEARLY_VERTICAL, area_vectors
 from rupdir.geometry.surface import Surface
 from rupdir.models.base import Adjustments, Model, run_kernel
@@ -24,9 +24,11 @@ class SC08Model(Model):
     magnitudes = (3.0, 10.0)
     depth_matters = True
     reach = 70.0
+    one_even_strip_only = True
 
     def __init__(self, coefficients: str) -> None:
         self.code = list(GMMS).index(coefficients) + 1
+        self.kernel = (3, self.code)
         self.name = f"sc08-{coefficients}"
         self.title = f"SC08 ({coefficients.upper()})"
         self.gmms = (GMMS[coefficients],)

@@ -191,7 +191,7 @@ def _check_plane(name: str, places: Floats, depths: Floats, in_top: checks.Mask,
     turned = section * np.exp(-1j * np.radians(plane.dip))  # down the dip, and off the plane
     reach = turned.real.max()
     off = max(np.abs(turned.imag).max(), reach - plane.width, plane.width * (1 - in_top.mean()) - reach)
-    if off > max(0.05 * plane.width, 1.5):
+    if off > max(0.05 * plane.width, 0.01 * plane.length, 1.5):
         notice(
             f"{name} states dip {plane.dip:g} and width {plane.width:g}, but its subfaults are up to {off:,.1f} km "
             "from where those put them; went by the header"
