@@ -9,6 +9,7 @@
 !> which serve every level, period and GMM of a rupture. The cost of a level does not grow with the hypocenters.
 module rupdir_haz_exceedance
   use rupdir_kinds, only: dp, pi
+  use rupdir_vector_math, only: exp_in_place
   implicit none
   private
   public :: sorted_terms, sort_terms, ground_motion_tail, tail_of, chance_at, sum_by_bin
@@ -17,6 +18,12 @@ module rupdir_haz_exceedance
   real(dp), parameter, public :: widest_spread = 3.2_dp
   integer, parameter :: max_order = 120
   real(dp), parameter :: mixture_scales(2) = [0.8_dp, 1.2_dp]
+  real(dp), parameter :: farthest_cut = 8.3_dp  !< beyond this the tail is lost to round-off in HAZ
+
+  ! The series' coefficients follow c_k = up(k) e s c_{k-1} - back(k) s^2 c_{k-2}, by Hermite's recurrence.
+  integer :: j
+  real(dp), parameter :: up(2:max_order) = [(1.0_dp / j, j=2, max_order)]
+  real(dp), parameter :: back(2:max_order) = [((j - 2.0_dp) / (j * (j - 1)), j=2, max_order)]
 
   type :: sorted_terms
     integer :: n = 0, order
@@ -30,7 +37,7 @@ module rupdir_haz_exceedance
 
   !> A normal distribution that is cut on both sides, or the mean of two with 0.8 and 1.2 times its sigma.
   type :: ground_motion_tail
-    real(dp) :: cut, beyond_cut, scale
+    real(dp) :: truncation, cut, beyond_cut, scale
     logical :: mixture
   end type ground_motion_tail
 
@@ -159,41 +166,44 @@ contains
   pure type(ground_motion_tail) function tail_of(truncation, mixture) result(tail)
     real(dp), intent(in) :: truncation
     logical, intent(in) :: mixture
-    real(dp) :: density
+    real(dp) :: q(1), density(1)
 
-    tail%cut = min(truncation, 8.3_dp)  ! beyond this the tail is lost to round-off in HAZ
-    call normal(tail%cut, tail%beyond_cut, density)
-    tail%scale = 1 / (1 - 2 * tail%beyond_cut)
+    tail%truncation = truncation
+    tail%cut = min(truncation, farthest_cut)
+    call normal(1, [tail%cut], q, density)
+    tail%beyond_cut = q(1)
+    tail%scale = 1 / (1 - 2 * q(1))
     tail%mixture = mixture
   end function tail_of
 
   !> Q by the approximation that HAZ uses (Abramowitz and Stegun, 7.1.26), so that f_D = 0 changes nothing; and phi.
-  pure subroutine normal(e, q, density)
-    real(dp), intent(in) :: e
-    real(dp), intent(out) :: q, density
+  pure subroutine normal(n, e, q, density)
+    integer, intent(in) :: n
+    real(dp), intent(in) :: e(n)
+    real(dp), intent(out) :: q(n), density(n)
     real(dp), parameter :: p = 0.3275911_dp / sqrt(2.0_dp)
     real(dp), parameter :: a(5) = [0.254829592_dp, -0.284496736_dp, 1.421413741_dp, -1.453152027_dp, 1.061405429_dp] / 2
-    real(dp) :: t, gaussian
+    real(dp) :: t, side
+    integer :: i
 
-    gaussian = exp(-e**2 / 2)
-    t = 1 / (1 + p * abs(e))
-    q = gaussian * t * (a(1) + t * (a(2) + t * (a(3) + t * (a(4) + t * a(5)))))
-    if (e < 0) q = 1 - q
-    density = gaussian * (1 / sqrt(2 * pi))
+    density = -e**2 / 2
+    call exp_in_place(n, density)
+    do i = 1, n
+      t = 1 / (1 + p * abs(e(i)))
+      side = sign(1.0_dp, e(i))
+      q(i) = (1 - side) / 2 + side * density(i) * t * (a(1) + t * (a(2) + t * (a(3) + t * (a(4) + t * a(5)))))
+      density(i) = density(i) * (1 / sqrt(2 * pi))
+    end do
   end subroutine normal
 
   !> The probability of exceedance at one epsilon.
   pure real(dp) function chance_at(tail, e)
     type(ground_motion_tail), intent(in) :: tail
     real(dp), intent(in) :: e
-    real(dp) :: q, density
-    integer :: k
+    real(dp) :: q(2), density(2)
 
-    chance_at = 0
-    do k = 1, 2
-      call normal(min(max(e / merge(mixture_scales(k), 1.0_dp, tail%mixture), -tail%cut), tail%cut), q, density)
-      chance_at = chance_at + (q - tail%beyond_cut) * tail%scale / 2
-    end do
+    call normal(2, min(max(e / merge(mixture_scales, 1.0_dp, tail%mixture), -tail%cut), tail%cut), q, density)
+    chance_at = (sum(q) / 2 - tail%beyond_cut) * tail%scale
   end function chance_at
 
   !> For each level, the bins that hold a hypocenter: their number, and each one's probability and mean epsilon.
@@ -205,120 +215,136 @@ contains
     real(dp), intent(in) :: s, e(n_levels), edges(n_edges)
     integer, intent(out) :: n_bins(n_levels)
     real(dp), intent(out) :: chances(n_edges + 1, n_levels), epsilons(n_edges + 1, n_levels)
-    real(dp) :: sums(2, n_edges + 1), lowest, highest, x
-    integer :: ends(0:n_edges + 1), level, k, m, n_parts
+    real(dp) :: lowest, highest, factor
+    integer :: ends(0:n_edges + 1, n_levels), level, k, m
 
-    ends(0) = 0
-    n_parts = merge(2, 1, tail%mixture)
     do level = 1, n_levels
       highest = e(level) - s * self%x(1)
       lowest = e(level) - s * self%x(self%n)
+      ends(0, level) = 0
       m = 1
+      !GCC$ unroll 1
       do k = n_edges, 1, -1
         if (edges(k) < lowest) exit
         if (edges(k) >= highest) cycle
-        ends(m) = count_below(self%n, self%x, s, e(level) - edges(k))
-        if (ends(m) > ends(m - 1) .and. ends(m) < self%n) m = m + 1
+        ends(m, level) = count_below(self%n, self%x, s, e(level) - edges(k))
+        if (ends(m, level) > ends(m - 1, level) .and. ends(m, level) < self%n) m = m + 1
       end do
-      ends(m) = self%n
+      ends(m, level) = self%n
       n_bins(level) = m
+    end do
 
-      do k = 1, n_parts
-        x = merge(1 / mixture_scales(k), 1.0_dp, tail%mixture)
-        call add_runs(self, tail, e(level) * x, s * x, m, ends, k > 1, sums)
-      end do
-      do k = 1, m
-        chances(k, level) = max(sums(1, k), 0.0_dp) / n_parts
-        x = sums(2, k) / max(sums(1, k), 1.0e-100_dp)
-        epsilons(k, level) = e(level) - s * min(max(x, self%x(ends(k - 1) + 1)), self%x(ends(k)))
+    chances = 0
+    epsilons = 0  ! first the sums of weight P x
+    do k = 1, merge(2, 1, tail%mixture)
+      factor = merge(1 / mixture_scales(k), 1.0_dp, tail%mixture)
+      call add_runs(self, tail, factor, s * factor, n_levels, e, n_edges + 1, n_bins, ends, chances, epsilons)
+    end do
+    do level = 1, n_levels
+      !GCC$ unroll 1
+      do k = 1, n_bins(level)
+        associate (x => epsilons(k, level) / max(chances(k, level), 1.0e-100_dp))
+          epsilons(k, level) = e(level) - s * min(max(x, self%x(ends(k - 1, level) + 1)), self%x(ends(k, level)))
+        end associate
+        chances(k, level) = max(chances(k, level), 0.0_dp) * merge(0.5_dp, 1.0_dp, tail%mixture)
       end do
     end do
   end subroutine sum_by_bin
 
-  !> The sums of weight P and of weight P x over each of m runs, for one truncated normal.
-  pure subroutine add_runs(self, tail, e, s, m, ends, adding, sums)
+  !> Add the sums of weight P and of weight P x over each run, for one truncated normal with epsilon = factor e - s x.
+  pure subroutine add_runs(self, tail, factor, s, n_levels, e, most_runs, n_runs, ends, p, px)
     type(sorted_terms), intent(inout) :: self
     type(ground_motion_tail), intent(in) :: tail
-    real(dp), intent(in) :: e, s
-    integer, intent(in) :: m, ends(0:m)
-    logical, intent(in) :: adding
-    real(dp), intent(inout) :: sums(2, m)
-    real(dp) :: series(0:max_order), p, px, moment, next
-    integer :: never, not_always, order, run, a, b, k
+    integer, intent(in) :: n_levels, most_runs, n_runs(n_levels), ends(0:most_runs, n_levels)
+    real(dp), intent(in) :: factor, s, e(n_levels)
+    real(dp), intent(inout) :: p(most_runs, n_levels), px(most_runs, n_levels)
+    real(dp) :: series(n_levels, 0:max_order), held(n_levels), whole(n_levels, 2), uncut(2), moment, next
+    integer :: order, level, never, not_always, run, a, b, k
 
-    never = count_below(self%n, self%x, s, e - tail%cut)
-    not_always = count_below(self%n, self%x, s, e + tail%cut)
-    order = 0
-    if (not_always > never) call expand(self, tail, e, s, series, order)
-    do run = 1, m
-      p = 0
-      px = 0
-      a = max(ends(run - 1), never)
-      b = min(ends(run), not_always)
-      if (b > a) then
-        moment = self%moments(b, 0) - self%moments(a, 0)
-        !GCC$ unroll 1
-        do k = 0, order
-          next = self%moments(b, k + 1) - self%moments(a, k + 1)
-          p = p + series(k) * moment
-          px = px + series(k) * next
-          moment = next
-        end do
-        p = p * tail%scale
-        px = px * tail%scale
+    held = min(max(factor * e, -tail%cut - s), tail%cut + s)
+    call expand(self, tail, s, n_levels, held, order, series, whole)
+    uncut = [s * self%x(self%n) - tail%cut, s * self%x(1) + tail%cut]
+    do level = 1, n_levels
+      if (n_runs(level) == 1 .and. held(level) > uncut(1) .and. held(level) < uncut(2)) then
+        p(1, level) = p(1, level) + whole(level, 1)
+        px(1, level) = px(1, level) + whole(level, 2)
+        cycle
       end if
-      a = max(ends(run - 1), not_always)
-      b = ends(run)
-      if (b > a) then
-        p = p + (self%moments(b, 0) - self%moments(a, 0))
-        px = px + (self%moments(b, 1) - self%moments(a, 1))
-      end if
-      if (adding) then
-        p = p + sums(1, run)
-        px = px + sums(2, run)
-      end if
-      sums(1, run) = p
-      sums(2, run) = px
+      never = count_below(self%n, self%x, s, factor * e(level) - tail%cut)
+      not_always = count_below(self%n, self%x, s, factor * e(level) + tail%cut)
+      !GCC$ unroll 1
+      do run = 1, n_runs(level)
+        a = max(ends(run - 1, level), never)
+        b = min(ends(run, level), not_always)
+        if (b > a) then
+          moment = self%moments(b, 0) - self%moments(a, 0)
+          !GCC$ unroll 1
+          do k = 0, order
+            next = self%moments(b, k + 1) - self%moments(a, k + 1)
+            p(run, level) = p(run, level) + series(level, k) * moment
+            px(run, level) = px(run, level) + series(level, k) * next
+            moment = next
+          end do
+        end if
+        a = max(ends(run - 1, level), not_always)
+        b = ends(run, level)
+        if (b > a) then
+          p(run, level) = p(run, level) + (self%moments(b, 0) - self%moments(a, 0))
+          px(run, level) = px(run, level) + (self%moments(b, 1) - self%moments(a, 1))
+        end if
+      end do
     end do
   end subroutine add_runs
 
-  !> The coefficients of Q(e - s x) - Q(cut) in powers of x, as far as they matter, and the moments that they need.
-  pure subroutine expand(self, tail, e, s, series, order)
+  !> The coefficients of P in powers of x at each level, and the sums of weight P and weight P x over all hypocenters.
+  pure subroutine expand(self, tail, s, n, e, order, series, whole)
     type(sorted_terms), intent(inout) :: self
     type(ground_motion_tail), intent(in) :: tail
+    integer, intent(in) :: n
+    real(dp), intent(in) :: s, e(n)
+    integer, intent(out) :: order
+    real(dp), intent(out) :: series(n, 0:max_order), whole(n, 2)
+    real(dp) :: moment, next
+    integer :: i, k
+
+    call choose_order(self, max(maxval(e), 2.0_dp), s, order)
+    call normal(n, e, series(:, 0), series(:, 1))
+    series(:, 0) = (series(:, 0) - tail%beyond_cut) * tail%scale
+    series(:, 1) = series(:, 1) * (s * tail%scale)
+    whole(:, 1) = series(:, 0)  ! the mean of x is 0
+    whole(:, 2) = series(:, 1) * self%moments(self%n, 2)
+    do k = 2, order
+      moment = self%moments(self%n, k)
+      next = self%moments(self%n, k + 1)
+      !GCC$ unroll 1
+      do i = 1, n
+        series(i, k) = (s * up(k)) * e(i) * series(i, k - 1) - (s**2 * back(k)) * series(i, k - 2)
+        whole(i, 1) = whole(i, 1) + series(i, k) * moment
+        whole(i, 2) = whole(i, 2) + series(i, k) * next
+      end do
+    end do
+  end subroutine expand
+
+  !> The order beyond which the terms are negligible beside Q up to epsilon e, and the moments that it needs.
+  pure subroutine choose_order(self, e, s, order)
+    type(sorted_terms), intent(inout) :: self
     real(dp), intent(in) :: e, s
-    real(dp), intent(out) :: series(0:max_order)
     integer, intent(out) :: order
     real(dp), parameter :: tolerance = 2.0e-5_dp
-    integer :: k
-    real(dp), parameter :: up(2:max_order) = [(1.0_dp / k, k=2, max_order)]
-    real(dp), parameter :: back(2:max_order) = [((k - 2.0_dp) / (k * (k - 1)), k=2, max_order)]
-    real(dp) :: q, density, negligible, now, before, next, last_size, this_size
+    real(dp) :: before, now, next
 
-    call normal(e, q, density)
-    negligible = tolerance * max(q, tail%beyond_cut)
-    series(0) = q - tail%beyond_cut
-    now = density * s
+    ! The recurrence with its signs made positive bounds the coefficients, and phi / Q is under e + 1 / e.
     before = 0
-    series(1) = now
-    last_size = abs(now) * self%sizes(1)
+    now = (e + 1 / e) * s
     !GCC$ unroll 1
-    do k = 2, max_order
-      next = (e * s) * up(k) * now - s**2 * back(k) * before
+    do order = 1, max_order - 1
+      if (self%order <= order) call add_moment(self)
+      next = s * up(order + 1) * e * now + s**2 * back(order + 1) * before
+      if (next * self%sizes(order + 1) < tolerance .and. order > e * s) exit
       before = now
       now = next
-      series(k) = now
-      do while (self%order <= k)
-        call add_moment(self)
-      end do
-      ! One term can vanish by chance, and they may grow until k passes |e s|.
-      this_size = abs(now) * self%sizes(k)
-      if (this_size + last_size < negligible) then
-        if (k > abs(e * s)) exit
-      end if
-      last_size = this_size
     end do
-    order = min(k, max_order)
-  end subroutine expand
+    if (self%order <= order) call add_moment(self)
+  end subroutine choose_order
 
 end module rupdir_haz_exceedance

@@ -35,7 +35,7 @@ contains
 
   !> The levels, the edges of the epsilon bins and the GMM's mixture flag, for the next plan alone.
   subroutine offer_levels(levels, all_edges, is_mixture)
-    real, intent(in) :: levels(:), all_edges(:)
+    real, intent(in), contiguous :: levels(:), all_edges(:)
     logical, intent(in) :: is_mixture
 
     if (size(levels) /= n_levels .or. max(size(all_edges) - 2, 0) /= n_edges .or. .not. allocated(edges)) then
@@ -61,10 +61,16 @@ contains
   subroutine start_audit(truncation, started)
     real, intent(in) :: truncation
     logical, intent(out) :: started
+    integer :: k
 
+    started = .false.
+    do k = 1, size(trusted)
+      tail = trusted(k)
+      if (abs(tail%truncation - truncation) <= 0 .and. (tail%mixture .eqv. mixture)) return
+    end do
     tail = tail_of(real(truncation, dp), mixture)
-    started = .not. any(abs(trusted%cut - tail%cut) <= 0 .and. (trusted%mixture .eqv. mixture))
-    auditing = started
+    started = .true.
+    auditing = .true.
     n_audited = 0
   end subroutine start_audit
 
