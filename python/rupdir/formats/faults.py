@@ -16,7 +16,7 @@ from rupdir.geometry.surface import Surface
 
 FORMAT_VERSION = 1
 SHAPE = ("trace", "strands", "dip", "ztor", "width", "rake")
-SIZES = ("area", "aspect_ratio", "spacing", "floating")
+SIZES = ("area", "aspect_ratio", "spacing", "edge_weight", "floating")
 KEYS = ("name", *SHAPE, "dip_direction", "magnitude", "magnitudes", "rate", "rates", "slip_rate", *SIZES)
 DISTRIBUTIONS = {"exponential": ("b",), "characteristic": ("b",), "normal": ("mean", "sigma")}
 MAGNITUDES = (3.0, 10.0)
@@ -39,6 +39,7 @@ class FaultRecord:
     area: tuple[float, float]  # log10 of the area in km² is a + b M
     aspect_ratio: float
     spacing: float
+    edge_weight: float
     floating: bool
 
 
@@ -115,6 +116,7 @@ def _fault(name: str, table: dict[str, Any], shared: dict[str, Any]) -> FaultRec
         area=(area[0], area[1]),
         aspect_ratio=_number(table, "aspect_ratio", 0.1, 100, 2),
         spacing=_number(table, "spacing", 0.01, 100, 0.5),
+        edge_weight=_number(table, "edge_weight", 0.01, 1, 0.5),
         floating=floating,
     )
 
@@ -137,9 +139,13 @@ def _surface(table: dict[str, Any], shared: dict[str, Any]) -> Surface:
     surface = Surface.below(record.traces, width, dip, ztor, record.geographic)
     if "dip_direction" not in table:
         return surface
-    azimuth = np.radians(_number(table, "dip_direction", 0, 360))
+    azimuth, dip_angle = np.radians([degrees := _number(table, "dip_direction", 0, 360), dip])
+    if abs(np.sin(azimuth - np.radians(surface.strike))) < 0.5:
+        raise InputError(
+            f"dip_direction is {degrees:g}, but the trace strikes {surface.strike:.0f}; it must lie across"
+        )
     step = width * np.array(
-        [*np.cos(np.radians(dip)) * np.array([np.sin(azimuth), np.cos(azimuth)]), np.sin(np.radians(dip))]
+        [np.sin(azimuth) * np.cos(dip_angle), np.cos(azimuth) * np.cos(dip_angle), np.sin(dip_angle)]
     )
     edges = [(surface.to_given(strand.top), surface.to_given(strand.top + step)) for strand in surface.strands]
     return Surface.between(edges, record.geographic, dip)

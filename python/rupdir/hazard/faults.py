@@ -28,6 +28,7 @@ class Fault:
     rates: Floats
     sizes: Floats  # (magnitude, 2): as fractions of the fault's length and width
     places: Integers  # (magnitude, 2): how many along strike and down dip
+    edge_weight: float  # of the first and the last place, against 1 for the others
 
     @classmethod
     def of(cls, record: FaultRecord) -> "Fault":
@@ -45,7 +46,7 @@ class Fault:
         places = np.ceil((1 - sizes) * extent / record.spacing - 1e-9).astype(np.intp) + 1
         if places.prod(axis=1).sum() > MAX_RUPTURES:
             raise InputError(f"it has {places.prod(axis=1).sum():,} ruptures; give a larger spacing or step")
-        return cls(surface, record.rake, magnitude, rates, sizes, places)
+        return cls(surface, record.rake, magnitude, rates, sizes, places, record.edge_weight)
 
     @cached_property
     def _bounds(self) -> Integers:
@@ -63,7 +64,9 @@ class Fault:
         along, down = np.stack([starts, starts + sizes]).T
         geometry, crustal = cut_from(self.surface, along, down), np.zeros(len(size), bool)
         earthquakes = Earthquakes(geometry, self.magnitudes[size], np.full(len(size), self.rake), crustal)
-        return earthquakes, self.rates[size] / places.prod(axis=1)
+        shares = np.where((place == 0) | (place == places - 1), self.edge_weight, 1)
+        totals = np.maximum(places - 2, 0) + np.minimum(places, 2) * self.edge_weight
+        return earthquakes, self.rates[size] * (shares / totals).prod(axis=1)
 
 
 def _rates(record: FaultRecord) -> tuple[Floats, Floats]:

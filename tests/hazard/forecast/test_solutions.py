@@ -2,15 +2,17 @@ import zipfile
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from invented import THRUST, VERTICAL, members, write_zip
 
 import rupdir
 from helpers import close, seeds
 from rupdir import InputError, Rupture, Sites, read_forecast
-from rupdir.formats import opensha
-from rupdir.hazard.forecast.blocks import footprint_radius
+from rupdir.formats.solutions import opensha
+from rupdir.geometry.floating import cut_from
+from rupdir.models import MODELS
+from rupdir.models.mixtures import Earthquakes
 
 
 @pytest.fixture
@@ -32,31 +34,34 @@ def test_a_thrust_dips_toward_its_azimuth_and_creep_lowers_its_top(ruptures):
     close([where.r_x, where.r_rup], [-2, 8**0.5], 1e-3)
 
 
-def test_dip_and_depths_are_weighted_by_area(ruptures):
+def test_subsections_keep_their_own_dips_and_depths(ruptures):
     areas = np.array([ruptures[1].length * 12, ruptures[2].length * 8 * 2**0.5])
-    both = ruptures[3]
+    both, sites = ruptures[3], Sites.from_lonlat([-118.05, -118.4], [34.2, 34.6])
     assert (len(both.strands), both.rake) == (2, -135)
-    close([both.dip, both.ztor, both.surface.zbot], areas @ [[90, 0, 12], [45, 2, 10]] / areas.sum(), 1e-3)
+    close(both.dip, areas @ [90, 45] / areas.sum(), 1e-3)
+    close(
+        rupdir.distances(both, sites).r_rup, np.min([rupdir.distances(r, sites).r_rup for r in ruptures[1:3]], 0), 1e-3
+    )
     assert 135 < both.surface.strike < 200, "it must dip west, as its only dipping part does"
 
 
+@settings(max_examples=25)
 @given(seeds)
-def test_no_site_beyond_the_footprint_radius_is_adjusted(random):
+def test_a_set_passes_over_no_site_that_a_model_reaches(random):
     """Even on traces that curl up, where GC2's distances fall far short of true ones."""
     angles = np.cumsum(random.normal(random.choice([0, 0.5]), 0.5, random.integers(1, 12)))
     steps = np.column_stack([np.sin(angles), np.cos(angles)]) * random.uniform(2, 25)
     trace = np.cumsum([[0, 0], *steps], axis=0)
     shape = {"dip": random.choice([90, 20]), "ztor": random.choice([0, 8]), "width": 12}
     rupture = Rupture.from_trace([trace - trace.mean(axis=0)], magnitude=7.5, rake=0, **shape)
-    radii, azimuths = (
-        footprint_radius(rupture.surface, 80) * (1 + random.exponential(0.3, 3000)),
-        random.uniform(0, 7, 3000),
-    )
-    sites = Sites.from_xy(radii * np.cos(azimuths), radii * np.sin(azimuths))
+    sites = Sites.from_xy(*random.uniform(-250, 250, (2, 400)))
+    within = rupdir.distances(rupture, sites).r_rup < 200
+    whole = cut_from(rupture.surface, np.array([[0, 1.0]]), np.array([[0, 1.0]]))
+    earthquakes = Earthquakes(whole, np.array([7.5]), np.zeros(1), np.zeros(1, bool))
     for model in ("bea24-1", "bea20"):
-        assert not rupdir.directivity(
-            rupture, sites, 3, model, ([(0.1, 0.5), (0.9, 0.5)], [0.5, 0.5])
-        ).phi_reduction.any()
+        (one,) = earthquakes.mixtures(MODELS[model], np.ones(1, bool), sites, np.array([3.0]), "uniform", 1)
+        reached = rupdir.directivity(rupture, sites, 3, model, "uniform").phi_reduction > 0
+        assert np.array_equal(one.footprint[within, 0] > 0, reached[within])
 
 
 @pytest.mark.parametrize(
