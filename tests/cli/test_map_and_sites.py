@@ -142,9 +142,9 @@ def test_weighted_names():
 
 def test_info():
     lines = run("info", DATA / "ruptures/planes.xml").stdout.splitlines()
-    for expected in ("Strands     2", "Width       15.0 km", "Models      bea24-1   applies (chosen by auto)"):
+    for expected in ("Strands     1", "Width       15.0 km", "Models      bea24-1   applies (chosen by auto)"):
         assert expected in lines
-    assert lines[-1].startswith("Repairs     reversed strand")
+    assert lines[-1] == "Repairs     none"
     assert "Rake        not given: use --rake" in run("info", DATA / "ruptures/trace.csv").stdout
 
 

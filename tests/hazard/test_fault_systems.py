@@ -78,8 +78,8 @@ def test_a_set_gives_what_each_of_its_ruptures_gives_alone(random):
     sites = Sites.from_lonlat(*(sections[0].trace[0] + random.uniform(-0.6, 0.6, (30, 2))).T)
     rupture = rupdir.Rupture(geometry.surface(0), 7, 0)
     alone, in_set = rupdir.distances(rupture, sites), geometry.distances(sites)
-    close([in_set.r_rup[0], in_set.r_jb[0]], [alone.r_rup, alone.r_jb], 0.002)
-    close([in_set.r_x[0], in_set.r_y0[0]], [alone.r_x, alone.r_y0], 0.3)  # the ends that a surface makes meet
+    close([in_set.r_rup[:, 0], in_set.r_jb[:, 0]], [alone.r_rup, alone.r_jb], 0.002)
+    close([in_set.r_x[:, 0], in_set.r_y0[:, 0]], [alone.r_x, alone.r_y0], 0.3)  # the ends that a surface makes meet
 
     earthquakes = Earthquakes(geometry, np.array([7.0]), np.array([0.0]), np.array([False]))
     for model in ("bea24-2", "bea20"):
@@ -160,16 +160,17 @@ def test_ucerf3_as_its_own_table_sums_it_up(real_data):
     path = real_data / "forecast/ucerf3_fm31.zip"
     forecast = read_forecast(path)
     with zipfile.ZipFile(path).open(next(n for n in zipfile.ZipFile(path).namelist() if n.endswith(".csv"))) as file:
-        stated = np.loadtxt(file, delimiter=",", skiprows=1, usecols=(2, 3), max_rows=16_000)
+        stated = np.loadtxt(file, delimiter=",", skiprows=1, usecols=(2, 4), max_rows=16_000)
     shape = forecast.earthquakes(0, len(stated)).geometry
     assert len(forecast) == 253_609
     close(shape.ztor, stated[:, 0], 0.02)
-    close(shape.dip, stated[:, 1], 0.1)
+    close(shape.width, stated[:, 1], 0.02)
 
 
 def test_new_zealands_interface_has_rows(real_data):
     path = real_data / "forecast/PuysegurSmallSolution_compat.zip"
     table = zipfile.Path(path, "ruptures/properties.csv").read_text().splitlines()
     stated = np.loadtxt(table, delimiter=",", skiprows=1)
-    shape = read_forecast(path).earthquakes(0, len(stated)).geometry
+    with pytest.warns(rupdir.Notice, match="rows of Puysegur.* dip the other way"):
+        shape = read_forecast(path).earthquakes(0, len(stated)).geometry
     close(shape.width / (stated[:, 3] / stated[:, 4] / 1000), 1, 0.2)

@@ -99,5 +99,6 @@ def test_2_5a(differences):
 )
 def test_3_1(differences, case, trace, azimuth, sites):
     """The whole trace goes down at right angles to the line between its ends, as in HAZ."""
-    rest = f"dip = 60\ndip_direction = {azimuth}\nztor = 0\nwidth = {24 / 3**0.5}\nrake = 90\nmagnitude = 6.75\nspacing = 0.1"
+    rest = f"dip = 60\ndip_direction = {azimuth}\nztor = 0\nwidth = {24 / 3**0.5}\nrake = 90\n"
+    rest += "magnitude = 6.75\nspacing = 0.1"
     assert differences(case, trace, rest, sites, "CY14").max() < 0.02

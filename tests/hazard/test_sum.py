@@ -151,12 +151,14 @@ def test_deaggregation_has_every_hypocenter_in_its_own_bin(faults):
     assert 0.11 < parts.phi_reduction[0, 1] < 0.172
 
 
-def test_results_depend_on_neither_the_workers_nor_the_other_sites():
-    source, grid = rupdir.read_source(), Sites.from_lonlat(*np.meshgrid(np.linspace(-118.4, -117.7, 7), [34, 34.3] * 3))
-    one, three = (rupdir.hazard_curves(source, grid, 3, 760, "BSSA14", levels=[0.1], workers=n) for n in (1, 3))
+def test_results_depend_on_neither_the_workers_nor_the_other_sites(tmp_path):
+    (tmp_path / "faults.toml").write_text(FAULTS.replace("spacing = 30", "spacing = 3"))
+    source = rupdir.read_source(tmp_path / "faults.toml")
+    grid = Sites.from_xy(*np.meshgrid(np.linspace(-30, 30, 9), np.linspace(-20, 70, 8)))
+    one, three = (rupdir.hazard_curves(source, grid, 3, 760, levels=[0.1], workers=n) for n in (1, 3))
     assert np.array_equal(one.rate_directivity, three.rate_directivity)
-    alone = rupdir.hazard_curves(source, Sites.from_lonlat(-117.7, 34.3), 3, 760, "BSSA14", levels=[0.1])
-    close(one.rate_directivity[5, 6] / alone.rate_directivity, 1, 1e-9)
+    alone = rupdir.hazard_curves(source, Sites.from_xy(30, 70), 3, 760, levels=[0.1])
+    close(one.rate_directivity[-1, -1] / alone.rate_directivity, 1, 1e-9)
 
 
 def test_spectra_are_read_closely_between_the_default_levels():

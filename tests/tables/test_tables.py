@@ -10,8 +10,9 @@ from hypothesis import strategies as st
 import rupdir
 from helpers import DATA
 from rupdir import InputError, Notice, read_sites
+from rupdir.paths import whole_file
 from rupdir.tables import reading
-from rupdir.tables.writing import whole_file, write_csv
+from rupdir.tables.writing import write_csv
 
 CLEAN = "name,lon,lat,vs30\nDüzce,30.25,40.5,760.5\nSão João,-29.5,40.125,300\n007,30,-39.75,\n"
 SEMICOLONS = CLEAN.replace(",", ";").replace(".", ",")

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, ParamSpec
 
 from rupdir.errors import InputError, Notice
-from rupdir.tables.writing import check_replaceable
+from rupdir.paths import check_replaceable
 
 P = ParamSpec("P")
 

@@ -138,7 +138,7 @@ def _write_gis(path: Path, study: Study) -> None:
     periods, years, sites = study.curves.period, study.spectra.return_period, study.sites
     attributes: dict[str, str | float] = {"title": study.source.name, "source": f"rupdir {rupdir.__version__}"}
     attributes |= study.curves.settings | {"comment": " ".join(study.caveats())}
-    fields = {}
+    fields: dict[str, np.ndarray] = {}
     for p, r in np.ndindex(len(periods), len(years)):
         suffix = f"_{periods[p]:g}s_{years[r]:.10g}y".replace(".", "p") * (len(periods) * len(years) > 1)
         fields |= {name + suffix: getattr(study.spectra, name)[..., p, r] for name in SPECTRA}
@@ -185,8 +185,8 @@ def _page(study: Study, parts: Deaggregation) -> str:
 
     spectra, periods, focus = study.spectra, study.curves.period, study.focus
     levels = [(p, r) for r in range(len(spectra.return_period)) for p in range(len(periods))]
-    header = ("Years", "Period (s)", "SA (g)", "With directivity", "Ratio", "Unadjusted")
-    header += ("Mean M", "R_rup (km)", "ε", "f_D", "φ_red")
+    header = ["Years", "Period (s)", "SA (g)", "With directivity", "Ratio", "Unadjusted"]
+    header += ["Mean M", "R_rup (km)", "ε", "f_D", "φ_red"]
     sections = {}
     for k, label in enumerate(site_labels(study.sites)):
         title = f"{k + 1}. {label}" if study.sites.size > 1 else label

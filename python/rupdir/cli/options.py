@@ -78,7 +78,8 @@ class RuptureOptions(OptionGroup):
         return east, north, depth
 
     def read_partial(self, path: Path) -> "PartialRupture":
-        from rupdir.formats.ruptures.reading import Overrides, read_partial_rupture
+        from rupdir.formats.ruptures.reading import read_partial_rupture
+        from rupdir.formats.ruptures.records import Overrides
 
         sections = [part for item in self.section or [] for part in _split_ids(item)] or None
         geometry = self.axis_order, self.dip, self.ztor, self.width
@@ -135,9 +136,6 @@ def takes_options(command: Callable[..., None]) -> Callable[..., None]:
     run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return run
-
-
-takes_rupture_options = takes_options
 
 
 def one_period(texts: list[str]) -> float:

@@ -16,7 +16,7 @@ from typer.core import TyperGroup
 
 from rupdir.cli.console import say
 from rupdir.errors import InputError
-from rupdir.tables.writing import remove_scratch
+from rupdir.paths import remove_scratch
 
 STOPPED = 2
 SECONDS_TO_TIDY = 3.0

@@ -10,13 +10,13 @@ from typing import Any
 import rupdir
 from rupdir.errors import InputError
 from rupdir.formats.at2 import at2_text
+from rupdir.paths import check_replaceable, scratch_path
 from rupdir.plots.figures import literal, save
 from rupdir.plots.suite import suite_figure
 from rupdir.simulation.parameters import parameter_names
 from rupdir.simulation.ruptures import KnownDistance, Scenario
 from rupdir.simulation.statistics import SuiteStatistics, nga_west2
 from rupdir.simulation.suite import Pair
-from rupdir.tables.writing import check_replaceable, scratch_path
 
 OUR_FILES = re.compile(r"pair_\d{5,}_[12]\.AT2|summary\.csv|rotd50\.csv|suite\.png|run\.json", re.IGNORECASE)
 

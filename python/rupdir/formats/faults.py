@@ -11,6 +11,7 @@ from rupdir.checks import Floats
 from rupdir.errors import InputError, blame
 from rupdir.formats.documents import check_nesting, to_list, to_number
 from rupdir.formats.ruptures.scenario import check_keys, record_from_table
+from rupdir.geometry.plausibility import report_doubts
 from rupdir.geometry.rupture import check_rake
 from rupdir.geometry.surface import Surface
 
@@ -85,7 +86,7 @@ def _one_of(table: dict[str, Any], *keys: str) -> str:
 
 
 def _fault(name: str, table: dict[str, Any], shared: dict[str, Any]) -> FaultRecord:
-    magnitudes, rates, distribution, kind = np.empty(0), None, None, ""
+    magnitudes, distribution, kind = np.empty(0), None, ""
     if _one_of(table, "magnitude", "magnitudes") == "magnitude":
         magnitudes = np.array([_number(table, "magnitude", *MAGNITUDES)])
     elif isinstance(table["magnitudes"], dict):
@@ -96,7 +97,8 @@ def _fault(name: str, table: dict[str, Any], shared: dict[str, Any]) -> FaultRec
     listed = isinstance(table.get("magnitudes"), list)
     if (_one_of(table, "rate", "slip_rate", "rates") == "rates") != listed:
         raise InputError("a list of magnitudes goes with a list of rates, and nothing else does")
-    if listed and not 0 < len(rates := _numbers(table, "rates", 0, 1000)) == len(magnitudes):
+    rates = _numbers(table, "rates", 0, 1000) if listed else None
+    if rates is not None and not 0 < len(rates) == len(magnitudes):
         raise InputError(f"there are {len(magnitudes)} magnitudes and {len(rates)} rates; give a rate for each")
     area = _numbers({"area": [-4, 1]} | table, "area", -10, 10)
     if len(area) != 2:
@@ -115,14 +117,14 @@ def _fault(name: str, table: dict[str, Any], shared: dict[str, Any]) -> FaultRec
         slip_rate=_number(table, "slip_rate", 0, 300) if "slip_rate" in table else None,
         area=(area[0], area[1]),
         aspect_ratio=_number(table, "aspect_ratio", 0.1, 100, 2),
-        spacing=_number(table, "spacing", 0.01, 100, 0.5),
+        spacing=_number(table, "spacing", 0.01, 100, 1),
         edge_weight=_number(table, "edge_weight", 0.01, 1, 0.5),
         floating=floating,
     )
 
 
 def _distribution(table: dict[str, Any]) -> tuple[str, dict[str, float]]:
-    kind = checks.choice("distribution", table.get("distribution"), DISTRIBUTIONS)
+    kind = checks.choice("distribution", str(table.get("distribution", "")), DISTRIBUTIONS)
     keys = ("min", "max", "step", *DISTRIBUTIONS[kind])
     check_keys(table, ("distribution", *keys), f"the {kind} distribution")
     values = {key: _number({"step": 0.05} | table, key, *RANGES.get(key, MAGNITUDES)) for key in keys}
@@ -137,6 +139,7 @@ def _surface(table: dict[str, Any], shared: dict[str, Any]) -> Surface:
     record = record_from_table(shared | {key: table[key] for key in SHAPE if key in table})
     width, dip, ztor = (_number(table, key, -np.inf, np.inf) for key in ("width", "dip", "ztor"))
     surface = Surface.below(record.traces, width, dip, ztor, record.geographic)
+    report_doubts(surface, None, None)
     if "dip_direction" not in table:
         return surface
     azimuth, dip_angle = np.radians([degrees := _number(table, "dip_direction", 0, 360), dip])

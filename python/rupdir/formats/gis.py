@@ -8,7 +8,7 @@ import numpy as np
 
 from rupdir.checks import Floats
 from rupdir.geometry.geodesy import wrapped
-from rupdir.tables.writing import whole_file
+from rupdir.paths import whole_file
 
 LONG_NAMES = {
     "f_d": "directivity adjustment to the ln median",

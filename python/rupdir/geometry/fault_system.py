@@ -1,12 +1,13 @@
 """The subsections of a forecast, from which its ruptures are built."""
 
+from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
 
 from rupdir import checks
 from rupdir.checks import Floats, Integers
-from rupdir.errors import InputError, blame
+from rupdir.errors import InputError, blame, notice
 from rupdir.geometry.geodesy import EARTH_RADIUS, check_lonlat, displace, unit_vectors
 from rupdir.geometry.pieces import BOTTOM, BOTTOM_DEPTH, TOP, TOP_DEPTH, Pieces, bounds_of, close_pairs, ranges
 from rupdir.geometry.rupture_set import Lists, RuptureSet
@@ -26,7 +27,7 @@ class FaultSystem:
         self.traces = [section.trace for section in sections]
         self.names = [section.parent or section.name or f"subsection {section.id}" for section in sections]
         self.subduction = np.array([section.subduction for section in sections])
-        self._pieces = _pieces_of(sections)
+        self._pieces = _pieces_of(_dipping_toward_their_rows(sections))
         self._below = _piece_below(self._pieces)
 
     @property
@@ -54,6 +55,26 @@ def _check(section: Section) -> None:
     checks.number(
         "its width", (section.bottom - section.trace_depth) / np.sin(np.radians(section.dip)), -1e4, 1e4, "km"
     )
+
+
+def _dipping_toward_their_rows(sections: list[Section]) -> list[Section]:
+    """A file may assume that each subsection dips to the right of its trace. Where there are rows, they tell."""
+    sections, families = list(sections), defaultdict(list)
+    for k, section in enumerate(sections):
+        families[section.parent].append(k)
+    for parent, members in families.items():
+        given = [sections[k] for k in members]
+        if max(s.top for s in given) < 0.8 * min(s.bottom for s in given) or any(s.edges for s in given):
+            continue
+        turned = [replace(s, dip_direction=dip_azimuth(s) + 180, side_only=False) for s in given]
+        as_given, if_turned = ((_piece_below(_pieces_of(own)) >= 0).sum() for own in (given, turned))
+        if if_turned > max(2 * as_given, len(given) / 4):
+            notice(
+                f"the rows of {parent or 'subsections'} meet only if they dip the other way from DipDir; turned them"
+            )
+            for k, section in zip(members, turned, strict=True):
+                sections[k] = section
+    return sections
 
 
 def _pieces_of(sections: list[Section]) -> Pieces:

@@ -43,8 +43,6 @@ class Projection:
         threads.over_sites(run, x.size, workers, 1)
         return x, y
 
-    sites_to_xy = to_xy
-
     def to_lonlat(self, x: ArrayLike, y: ArrayLike) -> tuple[Floats, Floats]:
         return displace(self.lon, self.lat, np.degrees(np.arctan2(x, y)), np.hypot(x, y))
 

@@ -12,8 +12,7 @@ from rupdir import checks
 from rupdir.checks import Floats, Integers
 from rupdir.errors import InputError
 from rupdir.geometry.assembly import assemble
-from rupdir.geometry.closest import closest_on_each as closest_on_each
-from rupdir.geometry.closest import closest_points as closest_points
+from rupdir.geometry.closest import closest_points
 from rupdir.geometry.gc2 import Trace, check_size, checked_strands
 from rupdir.geometry.projection import Projection, project_lines
 from rupdir.geometry.sites import Sites, check_sites

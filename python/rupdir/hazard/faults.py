@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -107,7 +108,7 @@ class Faults(Source):
 
     def spans(self, size: int = BATCH) -> list[tuple[int, int]]:
         """No batch holds two faults, since each has a map of its own."""
-        faults = zip(self._bounds, self._bounds[1:], strict=False)
+        faults = pairwise(self._bounds)
         return [(start, min(start + size, last)) for first, last in faults for start in range(first, last, size)]
 
     def batch(self, start: int, stop: int) -> Batch:

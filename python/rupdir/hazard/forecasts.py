@@ -10,7 +10,7 @@ from rupdir.geometry.fault_system import FaultSystem
 from rupdir.geometry.rupture import Rupture
 from rupdir.hazard.sources import Batch, Source
 from rupdir.models.mixtures import Earthquakes
-from rupdir.tables.text import PathLike
+from rupdir.paths import PathLike
 
 
 class Forecast(Source):

@@ -11,7 +11,9 @@ from rupdir import threads
 from rupdir._native import version
 from rupdir.errors import InputError, notice
 
-Job, Task, Result = TypeVar("Job"), TypeVar("Task"), TypeVar("Result")
+Job = TypeVar("Job")
+Task = TypeVar("Task")
+Result = TypeVar("Result")
 Progress = Callable[[float, float], None]
 
 CONNECT_TIMEOUT = 20  # s

@@ -7,12 +7,13 @@ from rupdir.formats.faults import read_faults
 from rupdir.hazard.faults import Faults
 from rupdir.hazard.forecasts import read_forecast
 from rupdir.hazard.sources import Source
+from rupdir.paths import PathLike, as_path
 from rupdir.tables import text
 
 MAX_TEXT_BYTES = 50 * text.MEGABYTE
 
 
-def read_source(path: text.PathLike | None = None) -> Source:
+def read_source(path: PathLike | None = None) -> Source:
     """Read the earthquakes for `hazard_curves`.
 
     Parameters
@@ -33,7 +34,7 @@ def read_source(path: text.PathLike | None = None) -> Source:
     """
     if path is None:
         return Faults(*read_faults((files("rupdir.hazard") / "example.toml").read_text("utf-8"), "the example"))
-    path = text.as_path(path)
+    path = as_path(path)
     if path.is_dir() or path.suffix.lower() == ".zip":
         return read_forecast(path)
     with blame(path), text.open_binary(path, 20_000 * text.MEGABYTE) as stream:

@@ -7,11 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rupdir.checks import Floats, Integers
+from rupdir.checks import Floats, Integers, Mask
 from rupdir.errors import InputError
 from rupdir.geometry.sites import Sites
 from rupdir.gmms import Gmm, GmmInput, SiteTerms
 from rupdir.hazard.sources import BATCH, Source
+from rupdir.models.base import Model
 from rupdir.models.mixtures import Cause, Mixtures
 
 GmmFunction = Callable[[Floats, GmmInput], Any]
@@ -114,7 +115,8 @@ class HazardModel:
 
         branches = []
         for choice, weight in self.models.items():
-            takes, causes = {}, np.zeros(len(earthquakes), np.int32)
+            takes: dict[Model, Mask] = {}
+            causes = np.zeros(len(earthquakes), np.int32)
             if choice != NO_MODEL:
                 takes, causes = earthquakes.assign(choice, [Cause.TOO_LARGE] * self.extrapolate)
             wanted = counted.any(axis=0) & self.periods.any()
@@ -125,7 +127,7 @@ class HazardModel:
             ]
             branches.append(Branch(weight, causes, mixtures))
 
-        of_ruptures = {"magnitude": earthquakes.magnitude, "rake": earthquakes.rake, "dip": shape.dip}
+        of_ruptures: dict[str, Any] = {"magnitude": earthquakes.magnitude, "rake": earthquakes.rake, "dip": shape.dip}
         of_ruptures |= {"ztor": shape.ztor, "width": shape.width, "z_hyp": (shape.ztor + shape.zbot) / 2}
         for k in np.flatnonzero(counted.any(axis=1)).tolist():
             near = np.flatnonzero(counted[k])
@@ -142,7 +144,7 @@ class HazardModel:
             )
 
 
-def _at_site(branch: Branch, site: int, counted: NDArray[np.bool_], near: Integers) -> Branch:
+def _at_site(branch: Branch, site: int, counted: Mask, near: Integers) -> Branch:
     """With its ruptures numbered among those that count there."""
     group, mixtures = branch.group[near], [one.at(site, counted[one.rows]) for one in branch.mixtures]
     for one in mixtures:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -101,7 +102,7 @@ def levels_at(levels: Floats, curves: Floats, rates: Floats) -> Floats:
                 for own in nodes
             )
             found = np.clip(found + (target - cubic) / slope, x[below], x[below + 1])
-        slopes = [(at(b) - at(a)) / (x[b] - x[a]) for a, b in zip(nodes, nodes[1:], strict=False)]
+        slopes = [(at(b) - at(a)) / (x[b] - x[a]) for a, b in pairwise(nodes)]
         found = np.where(np.abs(np.diff(slopes, 2, axis=0)[0]) < -slope / 2, found, line)
     return np.where(inside, np.exp(found), np.nan)
 

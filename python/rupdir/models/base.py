@@ -104,7 +104,9 @@ class Model(ABC):
 
 def result_shape(sites: Floats, periods: Floats) -> tuple[int, ...]:
     if sites.size * periods.size > checks.MAX_RESULTS:
-        raise InputError(f"{sites.size:,} sites by {periods.size:,} periods is over the limit of {checks.MAX_RESULTS:,}")
+        raise InputError(
+            f"{sites.size:,} sites by {periods.size:,} periods is over the limit of {checks.MAX_RESULTS:,}"
+        )
     return sites.shape + periods.shape
 
 

@@ -8,7 +8,7 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from rupdir.tables.writing import whole_file
+from rupdir.paths import whole_file
 
 WITHOUT, WITH = "0.35", "#b2182b"  # colours of curves without and with directivity
 

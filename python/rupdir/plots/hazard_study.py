@@ -1,5 +1,7 @@
 """The results of the hazard sum: curves, spectra and their ratio, maps, and deaggregation."""
 
+from itertools import pairwise
+
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
@@ -103,7 +105,7 @@ def deaggregation_figure(parts: Deaggregation, index: tuple[int, ...]) -> Figure
     figure = new_figure(12, 3.6)
     shares, bounds = 100 * parts.shares[index], parts.epsilon_edges
     colours = colormaps["RdYlBu_r"](np.linspace(0.05, 0.95, len(bounds) - 1))
-    labels = [f"below {bounds[1]:g}", *(f"{a:g} to {b:g}" for a, b in zip(bounds[1:-2], bounds[2:-1], strict=True))]
+    labels = [f"below {bounds[1]:g}", *(f"{a:g} to {b:g}" for a, b in pairwise(bounds[1:-1]))]
     labels.append(f"above {bounds[-2]:g}")
     panels = figure.subplots(1, 2)
     for axes, table, edges, name in (

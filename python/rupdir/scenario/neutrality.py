@@ -71,7 +71,7 @@ def neutrality(
 
         surface = rupture.surface
         grid = grid_over(surface.panels.reshape(-1, 3), False, spacing, EDGES[-1])
-        grid_r_rup = distance_to(surface.panels, grid.x, grid.y, workers)
+        grid_r_rup = distance_to(surface.pieces, grid.x, grid.y, workers)
         near = grid_r_rup <= EDGES[-1]
         sites = surface.sites_at(grid.x[near], grid.y[near])
         on_grid = directivity(rupture, sites, period, model, hypocenters, workers, extrapolate=extrapolate)

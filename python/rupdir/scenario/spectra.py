@@ -14,7 +14,6 @@ from rupdir.geometry.distances import distances
 from rupdir.geometry.hypocenters import HypocenterChoice
 from rupdir.geometry.rupture import Rupture, check_rupture
 from rupdir.geometry.sites import Sites, check_sites
-from rupdir.gmms.site_terms import site_vs30 as site_vs30
 from rupdir.models.base import NGA_WEST2
 from rupdir.models.bea20 import Bea20
 from rupdir.models.bea24 import Bea24

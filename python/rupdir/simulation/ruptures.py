@@ -13,6 +13,7 @@ import numpy as np
 from rupdir import checks
 from rupdir.checks import Floats
 from rupdir.errors import InputError, notice
+from rupdir.geometry.closest import closest_on_each
 from rupdir.geometry.distances import distance_to
 from rupdir.geometry.hypocenters import DISTRIBUTIONS, quantiles
 from rupdir.geometry.projection import Projection
@@ -20,7 +21,7 @@ from rupdir.geometry.racetrack import check_reaches_ground, plane_track_points
 from rupdir.geometry.rupture import Rupture, check_rake, check_rupture, mechanism_of
 from rupdir.geometry.sites import Sites
 from rupdir.geometry.strands import Strand, cotangent
-from rupdir.geometry.surface import Surface, closest_on_each
+from rupdir.geometry.surface import Surface
 from rupdir.simulation.scaling import LEAST_CHANCE, SCALING, Sizes
 
 BLOCK = 1024  # ruptures are drawn in whole blocks, so that rupture k does not depend on how many are asked for
@@ -122,7 +123,7 @@ class KnownFault(Scenario):
         self.start = np.array([x.item(), y.item()]) - self.site @ self.axes
         if len(surface.panels) > 1:
             plane = self.panels(*np.array([[fault.ztor], [sizes.fault_length], [fault.width], [0]]))
-            before, after = distance_to(surface.panels, x, y), distance_to(plane, self.site[:1], self.site[1:])
+            before, after = distance_to(surface.pieces, x, y), distance_to(plane, self.site[:1], self.site[1:])
             notice(
                 f"reduced the fault to a plane of {sizes.fault_length:.1f} by {fault.width:.1f} km, dip "
                 f"{fault.dip:.0f}. The site is {before.item():.1f} km from the fault, {after.item():.1f} km from this"

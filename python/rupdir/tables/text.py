@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import BinaryIO
 
 from rupdir.errors import InputError, notice
-
-PathLike = str | os.PathLike[str]
+from rupdir.paths import PathLike as PathLike
+from rupdir.paths import as_path as as_path
 
 MEGABYTE = 1_000_000
 MAX_PIPE_BYTES = 200 * MEGABYTE
@@ -23,12 +23,6 @@ MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 CODE_PAGES = ["cp1252", "cp1250", "cp1254", "cp1251", "cp1253", "cp932", "gb18030", "cp950", "cp949", "cp850"]
-
-
-def as_path(path: PathLike) -> Path:
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"path must name a file; it is a {type(path).__name__}")
-    return Path(path)
 
 
 @contextmanager

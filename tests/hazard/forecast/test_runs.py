@@ -143,7 +143,8 @@ def progress(done, total):
     if done >= total // 4:
         print(len(psutil.Process().net_connections()), len(psutil.Process().children()), flush=True)
         os.kill(os.getpid(), 9)
-rupdir.run_forecast(rupdir.read_forecast(sys.argv[1]), sys.argv[3], [3, 5], rupdir.read_sites(sys.argv[2]), progress=progress)
+forecast, sites = rupdir.read_forecast(sys.argv[1]), rupdir.read_sites(sys.argv[2])
+rupdir.run_forecast(forecast, sys.argv[3], [3, 5], sites, progress=progress)
 """
 
 
@@ -172,8 +173,8 @@ def test_a_store_of_format_version_1_opens_and_is_not_computed_again(tmp_path):
     assert rupdir.open_forecast(tmp_path / "v1.zarr").f_d.shape == (5, 4, 2)
     before = rupdir.open_forecast(tmp_path / "v1.zarr").load()
     assert "0 ruptures computed" in run("forecast", *arguments, "--out", tmp_path / "v1.zarr").stdout
-    # Format 1 gave the rupture of mixed dips one mean dip.
-    assert assert_equals_directivity(tmp_path / "v1.zarr", arguments[0], other_than=[3]).identical(before)
+    # Format 1 laid dipping subsections out on one plane map, with one mean dip.
+    assert assert_equals_directivity(tmp_path / "v1.zarr", arguments[0], other_than=[2, 3]).identical(before)
 
 
 @pytest.mark.parametrize("lost", ["done/1", "f_d/1.0.0"])
@@ -191,7 +192,8 @@ def test_a_store_of_format_version_1_is_never_completed_with_another_geometry(tm
 def test_a_store_of_format_version_2_opens(tmp_path):
     shutil.unpack_archive(DATA / "forecast_v2.zip", out := tmp_path / "v2.zarr")
     assert rupdir.open_forecast(out).reason.values.tolist() == ["", "", "", "", "above the model's magnitudes"]
-    assert "0 ruptures computed" in run("forecast", *(arguments := inputs(tmp_path)), "--out", out).stdout
+    arguments = inputs(tmp_path)
+    assert "0 ruptures computed" in run("forecast", *arguments, "--out", out).stdout
     assert_equals_directivity(out, arguments[0])
 
 

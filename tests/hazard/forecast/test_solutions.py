@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from invented import THRUST, VERTICAL, members, write_zip
+from pyproj import Geod
 
 import rupdir
 from helpers import close, seeds
@@ -29,7 +30,9 @@ def test_subsections_are_chained_in_either_direction(ruptures):
 
 def test_a_thrust_dips_toward_its_azimuth_and_creep_lowers_its_top(ruptures):
     thrust = ruptures[2]
-    close([thrust.dip, thrust.ztor, thrust.width, thrust.surface.strike], [45, 2, 8 * 2**0.5, 180], 1e-6)
+    close([thrust.dip, thrust.ztor, thrust.width], [45, 2, 8 * 2**0.5], 1e-6)
+    two_km_west = [Geod(ellps="WGS84").fwd(*point, 270, 2000)[:2] for point in THRUST[::-1]]
+    close(thrust.surface.to_given(thrust.strands[0].trace), two_km_west, 1e-8)
     where = rupdir.distances(thrust, Sites.from_lonlat(*THRUST[1]))
     close([where.r_x, where.r_rup], [-2, 8**0.5], 1e-3)
 

@@ -13,18 +13,18 @@ from rupdir.formats.ruptures import detection, scenario, shakemap
 from rupdir.formats.ruptures.records import (
     ALONG_STRIKE,
     TRACE_DEFAULTS,
+    Overrides,
     RuptureRecord,
     completed_shape,
     lacks,
     left_out,
 )
-from rupdir.formats.ruptures.records import Overrides as Overrides
 from rupdir.geometry.gc2 import check_size
 from rupdir.geometry.geodesy import bearing, check_lonlat, wrapped
 from rupdir.geometry.rupture import FARTHEST_HYPOCENTER, Point, Rupture, as_hypocenter, doubted
 from rupdir.geometry.sections import mean_rake, surface_of
 from rupdir.geometry.surface import Surface
-from rupdir.tables.text import PathLike, as_path
+from rupdir.paths import PathLike, as_path
 
 AXIS_ORDERS = ("lonlat", "latlon")
 

@@ -10,7 +10,7 @@ from rupdir.errors import InputError, notice
 from rupdir.geometry.geodesy import wrapped
 from rupdir.geometry.rupture import Point, is_strike_slip
 from rupdir.geometry.sections import Edges, Section
-from rupdir.tables.text import PathLike
+from rupdir.paths import PathLike
 
 ALONG_STRIKE = 0.2  # a direction with a smaller cosine to the normal tells no side
 KM_PER_DEGREE = 111.2

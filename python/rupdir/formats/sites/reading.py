@@ -12,6 +12,7 @@ from rupdir.errors import InputError, blame, notice
 from rupdir.formats.sites import points, terms
 from rupdir.formats.sites.places import PAIRS, SITE_COORDINATES, coordinates, is_geographic
 from rupdir.geometry.sites import VS30_RANGE, Sites, Terms
+from rupdir.paths import PathLike, as_path
 from rupdir.tables import text
 from rupdir.tables.cells import Table
 from rupdir.tables.reading import MAX_BYTES, Layout, NoHeaderError, read_chunks
@@ -26,7 +27,7 @@ XML_START = re.compile(rb"<(\?xml|!|(\w+:)?(nrml|siteModel|kml)\b)")
 
 
 def read_sites(
-    path: text.PathLike,
+    path: PathLike,
     *,
     encoding: str | None = None,
     columns: str | Sequence[str] | None = None,
@@ -73,7 +74,7 @@ def read_sites(
     (['Dam'], array([400.]), array([0.9]))
     """
     fill = None if fill_vs30 is None else checks.number("fill_vs30", fill_vs30, *VS30_RANGE, "m/s")
-    table = site_table(text.as_path(path), encoding, None if columns is None else _column_names(columns))
+    table = site_table(as_path(path), encoding, None if columns is None else _column_names(columns))
     return sites_of(placed(table if event_id is None else of_event(table, str(event_id))), fill)
 
 

@@ -6,7 +6,7 @@ from rupdir.errors import InputError
 from rupdir.formats.solutions import opensha, usgs
 from rupdir.formats.solutions.bundle import Solution, open_bundle
 from rupdir.geometry.geodesy import wrapped
-from rupdir.tables.text import PathLike, as_path
+from rupdir.paths import PathLike, as_path
 
 __all__ = ["Solution", "read_solution"]
 

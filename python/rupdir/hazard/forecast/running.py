@@ -14,7 +14,7 @@ from rupdir.hazard import parallel
 from rupdir.hazard.forecast.blocks import Job
 from rupdir.hazard.forecast.store import EXTRA, Store
 from rupdir.hazard.forecasts import Forecast
-from rupdir.tables.text import PathLike, as_path
+from rupdir.paths import PathLike, as_path
 
 
 @dataclass(frozen=True)
@@ -89,7 +89,8 @@ def run_forecast(
     except OSError as error:
         raise InputError(f"{path}: cannot write it: {error.strerror or error}") from None
 
-    rates, counts, shares = forecast.solution.rates, [], {}
+    rates, counts = forecast.solution.rates, []
+    shares: dict[str, float] = {}
     for labels in store.labels():
         names, which = np.unique(labels, return_inverse=True)
         counts.append({str(name): int(n) for name, n in zip(names, np.bincount(which), strict=True) if name})

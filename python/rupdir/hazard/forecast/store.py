@@ -18,7 +18,7 @@ from rupdir.hazard.forecast.blocks import BlockResult, Job
 from rupdir.hazard.forecast.soundness import FIELDS, LABELS, Blocks, checksum, fixed_files
 from rupdir.hazard.parallel import require_extra
 from rupdir.hazard.terms import NO_MODEL
-from rupdir.tables.text import PathLike, as_path
+from rupdir.paths import PathLike, as_path
 
 if TYPE_CHECKING:
     import xarray
