@@ -1,6 +1,6 @@
-"""Run time of a patched HAZ with directivity, as a ratio to flag 0, on the two reference cases.
+"""Run time of a patched HAZ with directivity, as a ratio to flag 0 at the same truncation, on the two reference cases.
 
-python benchmarks/haz45.py PATCHED_EXECUTABLE 45.2|45.3
+python benchmarks/haz45.py PATCHED_EXECUTABLE 45.2|45.3 [ROUNDS]
 """
 
 import sys
@@ -13,29 +13,24 @@ from harness import best_times, describe_machine, report
 sys.path.append(str(Path(__file__).parents[1] / "tests" / "haz45"))
 from real_haz import run_haz, write_case
 
-RUNS = {
-    "flag 0": (0, 6, {}),
-    "flag 40": (40, 6, {}),
-    "flag 44": (44, 6, {}),
-    "flag 50": (50, 6, {}),
-    "flag 40, truncated at 3 sigma": (40, 3, {}),
-    "flag 40, all hypocenters": (40, 6, {"RUPDIR_ALL_HYPOCENTERS": "1"}),
-}
+RUNS = [(0, 6), (40, 6), (44, 6), (50, 6), (60, 6), (0, 3), (40, 3), (50, 3), (60, 3)]  # flag and truncation
+EVERY_HYPOCENTER = {"RUPDIR_ALL_HYPOCENTERS": "1"}
 
 
-def main(executable: str, version: str) -> None:
+def main(executable: str, version: str, rounds: str = "5") -> None:
     describe_machine()
     for case in ("straight", "bent"):
         with tempfile.TemporaryDirectory() as scratch:
-            jobs = []
-            for k, (flag, truncation, environment) in enumerate(RUNS.values()):
-                folder = write_case(
-                    Path(scratch, str(k)), case, version, flag, run={rf" 6 (?={flag} )": f" {truncation} "}
-                )
-                jobs.append(partial(run_haz, Path(executable).resolve(), folder, **environment))
-            times = best_times(*jobs[:-1], rounds=5) + best_times(jobs[-1], rounds=1)
-        for name, seconds in zip(RUNS, times, strict=True):
-            report(f"HAZ {version}, {case}, {name}", f"{seconds:.2f} s", f"{seconds / times[0]:.2f} x flag 0")
+            jobs = {}
+            for flag, truncation in RUNS:
+                changes = {rf" 6 (?={flag} )": f" {truncation} "}
+                folder = write_case(Path(scratch, f"{flag}-{truncation}"), case, version, flag, run=changes)
+                jobs[flag, truncation] = partial(run_haz, Path(executable).resolve(), folder)
+            times = dict(zip(jobs, best_times(*jobs.values(), rounds=int(rounds)), strict=True))
+            (slowest,) = best_times(partial(jobs[40, 6], **EVERY_HYPOCENTER), rounds=1)
+        rows = [(f"flag {flag}, truncated at {cut} sigma", seconds, cut) for (flag, cut), seconds in times.items()]
+        for name, seconds, cut in [*rows, ("flag 40, all hypocenters", slowest, 6)]:
+            report(f"HAZ {version}, {case}, {name}", f"{seconds:.2f} s", f"{seconds / times[0, cut]:.2f} x flag 0")
 
 
 if __name__ == "__main__":

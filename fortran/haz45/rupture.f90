@@ -113,7 +113,6 @@ contains
     end if
   end function rupture_of
 
-  !> `rupdir verify` allows a trace's R_y0 the same slack.
   pure logical function is_well_off(nominal, of_block)
     real(dp), intent(in) :: nominal, of_block
 

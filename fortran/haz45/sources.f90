@@ -147,7 +147,7 @@ contains
       "Bea24 is for strike slip only", "", &
       "Bea24 starts at M 6", "Bea20 starts at M 5", &
       "Bea24 ends at M 8", "Bea20 ends at M 8", &
-      "a period is outside Bea24's range", "a period is outside Bea20's range", &
+      "periods are outside Bea24's range", "periods are outside Bea20's range", &
       "", "", &
       "Bea24 is extrapolated", "Bea20 is extrapolated", &
       "the cells are too coarse for Bea24", "the cells are too coarse for Bea20", &
@@ -156,10 +156,12 @@ contains
     logical :: happened(2, n_events)
     integer :: event, k
 
+    happened = reshape([(btest(seen, k), k=2, 2 * n_events + 1)], shape(happened))
+    ! Most runs have PGA among their periods, and the log has said that once for all sources.
+    if (any(happened(:, adjusted))) happened(:, other_period) = .false.
     why = ""
     do event = 1, n_events
       do k = 1, 2
-        happened(k, event) = btest(seen, 2 * event + k - 1)
         if (happened(k, event) .and. words(k, event) /= "") why = trim(why) // "; " // words(k, event)
       end do
     end do

@@ -140,6 +140,9 @@ def test_what_the_model_does_not_cover_is_unadjusted_and_reported_once(host):
 
     close(host([(period, 6, 0.65, 41) for period in (0, -1, 0.05, 12)], [{}, {}]).chance - UNADJUSTED, 0, 1e-7)
     assert host.log.count("outside the model's range") == 4
+    assert re.search("toy fault 1 +no +periods are outside Bea24's range", host.log)
+    host([(0, 6, 0.65, 41), (3, 6, 0.65, 41)], [{}])
+    assert re.search("toy fault 1 +yes +by Bea24\n", host.log)
 
 
 def test_the_log_ends_with_a_table_of_the_sources(host):

@@ -238,7 +238,7 @@ def test_a_long_fault_of_type_5(case, flag, right):
 
 
 @pytest.mark.parametrize("flag", [40, 50, 60])
-@pytest.mark.parametrize(("dip", "mechanism"), [(90, 0), (60, 0), (45, 1), (50, -0.5)])
+@pytest.mark.parametrize(("dip", "mechanism"), [(90, 0), (60, 0), (45, 1)])
 @pytest.mark.parametrize("magnitude", [6.45, 7.45])  # the second is wider than the fault
 def test_one_fault_as_types_1_5_and_6(case, flag, dip, mechanism, magnitude):
     shared = {r"^7.45$": f"{magnitude}", r"^7.4 ": f"{magnitude - 0.05:.1f} ", r"(?<=mechanisms\n)0": f"{mechanism}"}
@@ -250,7 +250,7 @@ def test_one_fault_as_types_1_5_and_6(case, flag, dip, mechanism, magnitude):
         np.testing.assert_allclose(as_other, as_1, rtol=0.01 if flag == 60 else 0.02)
 
 
-@pytest.mark.parametrize(("mechanism", "alone"), [(0, 42), (1, 50)])
+@pytest.mark.parametrize(("mechanism", "alone"), [(0, 42), (1, 50), (-0.5, 50)])
 def test_flag_60_is_flag_42_or_50(case, mechanism, alone):
     changes = {r"(?<=mechanisms\n)0": f"{mechanism}"}
     for source, tolerance in (("source_type5.txt", 0), ("source_type1.txt", 2e-3)):
@@ -307,5 +307,7 @@ def test_the_example(patched, version, tmp_path):
     for name in ("without", "with"):
         run_haz(patched, tmp_path, f"0\n0\n{name}_{version}.txt\n")
     found = column(rows_of(run("haz45", "compare", tmp_path / "without.out3", tmp_path / "with.out3").stdout), "ratio")
+    rates = [haz45.read_out3(tmp_path / f"{name}.out3").curves[4].rates[9] for name in ("without", "with")]
+    assert all(f"{rate * 1000:.4f}E-03" in (ROOT / "docs/haz45.md").read_text() for rate in rates)
     assert found.min() > 0.95
     assert found.max() > 1.1

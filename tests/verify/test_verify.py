@@ -286,3 +286,28 @@ def test_rakes_may_run_to_360():
     verdict = verify.check(FEW | {"rake": FEW["rake"] % 360})
     assert verdict
     assert not verdict.rows_not_checked
+
+
+@pytest.mark.parametrize(
+    ("r_y0", "passed", "said"), [(13, True, ""), (14.5, True, ""), (16, True, "over 2 km"), (173, False, "impossible")]
+)
+def test_ends_that_contradict_r_y0_are_reported_though_the_results_agree(r_y0, passed, said):
+    inputs = {
+        "u": 83,
+        "t": 3,
+        "magnitude": 7.4,
+        "s_min": -5,
+        "s_max": 70,
+        "ztor": 0,
+        "rake": 0,
+        "period": 3,
+        "model": 1,
+    }
+    distances = [13, r_y0]
+    table = {name: [value] * 2 for name, value in inputs.items()}
+    verdict = verify.check(
+        table | {"r_y0": distances, "f_d": [reference.bea24(**inputs, r_y0=r).f_d.item() for r in distances]}
+    )
+    assert (verdict.passed, verdict.rows_differing) == (passed, 0)
+    assert ("contradict r_y0" in str(verdict)) == bool(said)
+    assert said in str(verdict)

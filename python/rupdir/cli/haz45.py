@@ -78,7 +78,7 @@ def compare(
     ],
     with_directivity: Annotated[Path, typer.Argument(metavar="WITH.out3", help="The same sites with it.")],
     more: Annotated[
-        list[Path] | None, typer.Argument(metavar="[...]", help="With more files, the first half of all is without.")
+        list[Path] | None, typer.Argument(metavar="MORE", help="With more files, the first half of all is without.")
     ] = None,
     return_period: Annotated[
         list[str] | None, option("One or a list; by default 475,2475,10000.", "YEARS", "--return-period")
@@ -108,10 +108,11 @@ def compare(
             return hazard.sources_figure(sites)
         return hazard.sites_figure(sites) if len(sites) > 1 else hazard.comparison_figure(sites[0])
 
-    columns = {name: np.concatenate([table[name] for table in tables]) for name in tables[0]}
+    columns: dict[str, Any] = {name: np.concatenate([table[name] for table in tables]) for name in tables[0]}
     # HAZ prints rates to four digits, but coordinates to three decimals.
-    exact = {name: [f"{value:.10g}" for value in columns[name]] for name in ("x", "y") if name in columns}
-    outputs.write({**columns, **exact}, draw, digits=5)
+    for name in columns.keys() & {"x", "y"}:
+        columns[name] = [f"{value:.10g}" for value in columns[name]]
+    outputs.write(columns, draw, digits=5)
 
 
 def _two_runs(given: list[Path]) -> tuple[list[Path], list[Path]]:

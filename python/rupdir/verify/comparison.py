@@ -16,7 +16,7 @@ from rupdir.tables.cells import Table
 from rupdir.tables.reading import MAX_BYTES, read_chunks, table_of
 from rupdir.verify.cases import answers
 from rupdir.verify.diagnosis import diagnose, residuals
-from rupdir.verify.row_kinds import ROW_KINDS, RowKind, Rows, join, length, take
+from rupdir.verify.row_kinds import ROW_KINDS, RowKind, Rows, doubts, join, length, take
 from rupdir.verify.rows import LAYOUT, filled_results, groups, rows_of
 from rupdir.verify.verdict import Residuals, Tolerances, Verdict, WorstRow
 
@@ -123,6 +123,7 @@ def _compare(
             filled[label] |= filled_results(table, label, mask)
 
     checked, skipped, impossible = Counter[str](), Counter[str](), Counter[str]()
+    doubtful = Counter[str]()
     kept: dict[RowKind, _Kept] = defaultdict(_Kept)
     random, done = np.random.default_rng(0), 0
     for table in chunks():
@@ -136,6 +137,7 @@ def _compare(
             rows = _without(kind.faults(rows), rows, kind, impossible)
             if count := length(rows):
                 checked[label] += count
+                doubtful += Counter({reason: int(among.sum()) for reason, among in doubts(rows).items()})
                 rows |= {f"has_{name}": np.full(count, name in filled[label]) for name in kind.results}
                 _tally(kind, rows | {"lot": random.random(count)}, verdict, kept[kind])
         done += len(table)
@@ -149,6 +151,7 @@ def _compare(
         skipped[f"of other models than {model}"] = others
     verdict.rows_checked, verdict.rows_not_checked = dict(checked), dict(skipped)
     verdict.rows_impossible = dict(impossible)
+    verdict.notes += [f"{count:,} rows have {reason}" for reason, count in doubtful.items()]
     for label in checked:
         verdict.notes += [
             f"{label} has no {name}, which was not checked"

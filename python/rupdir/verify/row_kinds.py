@@ -68,14 +68,25 @@ def _shared_faults(rows: Rows) -> dict[str, Mask]:
     site = (-checks.MAX_COORDINATE, checks.MAX_COORDINATE)
     swapped = {"s_min above s_max (are the ends swapped?)": rows["s_min"] > rows["s_max"]}
     ranges = {"s_min": (-FARTHEST, 0), "s_max": (0, FARTHEST), "period": (0, 11), "rake": (-180, 180)}
-    return swapped | _empty_or_outside(rows, magnitude=(0, 10), u=site, t=site, **ranges) | _contradictions(rows)
+    contradictory = _off_r_y0(rows) > np.maximum(5, np.clip(rows["s_max"], 0, FARTHEST) / 10 - rows["s_min"] / 10)
+    return (
+        swapped
+        | _empty_or_outside(rows, magnitude=(0, 10), u=site, t=site, **ranges)
+        | {"u, s_min and s_max that contradict r_y0 (is the rupture's length wrong?)": contradictory}
+    )
 
 
-def _contradictions(rows: Rows) -> dict[str, Mask]:
-    """HAZ takes r_y0 from a block of cells and the ends from a nominal length, so the two may differ a little."""
+def _off_r_y0(rows: Rows) -> Floats:
+    """In km. HAZ takes r_y0 from a block of cells and the ends from a nominal length, so they differ by about a cell."""
     u, s_min, s_max, r_y0 = (np.clip(rows[name], -1e9, 1e9) for name in ("u", "s_min", "s_max", "r_y0"))
-    off = np.abs(np.abs(r_y0) - np.abs(u - np.clip(u, s_min, s_max))) > np.maximum(2, (s_max - s_min) / 10)
-    return {"u, s_min and s_max that contradict r_y0 (is the rupture's length wrong?)": off}
+    return np.asarray(np.abs(np.abs(r_y0) - np.abs(u - np.clip(u, s_min, s_max))))
+
+
+def doubts(rows: Rows) -> dict[str, Mask]:
+    """Rows that are checked as they stand, but deserve a note."""
+    if "r_y0" not in rows:
+        return {}
+    return {"u, s_min and s_max that contradict r_y0 by over 2 km (are the cells coarse?)": _off_r_y0(rows) > 2}
 
 
 def _bea24_faults(rows: Rows) -> dict[str, Mask]:
