@@ -250,7 +250,7 @@ def test_a_function_that_returns_nothing_useful():
 
 def test_a_large_table_is_compared_whole_and_says_that_its_diagnosis_samples(tmp_path, monkeypatch):
     monkeypatch.setattr(comparison, "SAMPLE", 100)
-    monkeypatch.setattr(comparison.table_format, "CHUNK_ROWS", 250)
+    monkeypatch.setattr("rupdir.tables.reading.CHUNK_ROWS", 250)
     steps = []
     path = write(tmp_path / "t.csv", GOOD | {"f_d": np.exp(GOOD["f_d"])})
     verdict = verify.check(path, progress=lambda *step: steps.append(step))

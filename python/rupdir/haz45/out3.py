@@ -73,10 +73,10 @@ class HazardCurve:
         usable = np.flatnonzero(self.levels > 0)
         order = usable[np.argsort(self.levels[usable])]
         rates = np.full((len(levels), len(self.sources)), np.nan)
-        for k, row in enumerate(self.source_rates[:, order] if order.size else []):
+        for k, row in enumerate(self.source_rates if order.size else []):
             ends = np.log(levels), np.log(self.levels[order])
-            rates[:, k] = np.exp(np.interp(*ends, np.log(np.maximum(row, 1e-300)), np.nan, np.nan))
-            rates[np.interp(*ends, row == 0) > 1e-9, k] = 0  # toward a level that the source never exceeds
+            rates[:, k] = np.exp(np.interp(*ends, np.log(np.maximum(row[order], 1e-300)), np.nan, np.nan))
+            rates[np.interp(*ends, row[order] == 0) > 1e-9, k] = 0  # toward a level that the source never exceeds
         return rates
 
 

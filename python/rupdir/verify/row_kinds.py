@@ -77,7 +77,7 @@ def _shared_faults(rows: Rows) -> dict[str, Mask]:
 
 
 def _off_r_y0(rows: Rows) -> Floats:
-    """In km. HAZ takes r_y0 from a block of cells and the ends from a nominal length, so they differ by about a cell."""
+    """In km. HAZ takes r_y0 from whole cells and the ends from a nominal length, so about a cell is usual."""
     u, s_min, s_max, r_y0 = (np.clip(rows[name], -1e9, 1e9) for name in ("u", "s_min", "s_max", "r_y0"))
     return np.asarray(np.abs(np.abs(r_y0) - np.abs(u - np.clip(u, s_min, s_max))))
 
