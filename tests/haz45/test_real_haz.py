@@ -253,8 +253,9 @@ def test_one_fault_as_types_1_5_and_6(case, flag, dip, mechanism, magnitude):
 @pytest.mark.parametrize(("mechanism", "alone"), [(0, 42), (1, 50), (-0.5, 50)])
 def test_flag_60_is_flag_42_or_50(case, mechanism, alone):
     changes = {r"(?<=mechanisms\n)0": f"{mechanism}"}
-    for source, tolerance in (("source_type5.txt", 0), ("source_type1.txt", 2e-3)):
-        close(*(ratios(case, "type1", flag, source, changes) for flag in (60, alone)), tolerance)
+    of_the_block = ratios(case, "type1", alone, "source_type5.txt", changes)
+    for source in ("source_type5.txt", "source_type1.txt"):
+        close(ratios(case, "type1", 60, source, changes), of_the_block, 1e-9)
 
 
 def test_coarse_cells(case):
