@@ -76,11 +76,14 @@ def test_each_kind_of_source_matches_the_plain_sum(job, kind):
 def test_all_of_them_match_it_on_a_pool(job):
     """Each source has its own rates in the results, so one job serves."""
     sources = [text.replace(' id="', f' id="n{k}', 1) for k, text in enumerate(SOURCES.values())]
+    sources.append(point_source())
     job.hazard("".join(sources), [wrapped()], sections=SECTIONS, pool=True, disagg_by_src="true")
-    assert len(job.store.read_df("task_info").query("taskname != b'read_source_model'")) > 4
+    assert "PoolWorker" in job.said()[0]
     by_source = job.store["mean_rates_by_src"]
-    assert len(by_source.src_id) == len(SOURCES)
+    assert len(by_source.src_id) == len(sources)
     for k, name in enumerate(by_source.src_id):
+        if name == "p":
+            continue
         error = worst(by_source.array[..., k], job.plain_sum(source_id=name))
         print(f"{name}: {error:.4%}")
         assert error < 1e-3
@@ -161,7 +164,7 @@ def test_many_sites_and_measures_change_no_curve(job):
     ]
     assert worst(job.rates[1][same, 3:], few[1]) < 1e-5
     assert worst(job.rates[1][:, 3:], job.plain_sum()) < 1e-3
-    assert np.array_equal(job.rates[0][:, :2], job.rates[1][:, :2])
+    assert worst(job.rates[1][:, :2], job.rates[0][:, :2]) < 1e-6  # the engine keeps single precision
     [said] = job.said()
     assert "leaves PGA, PGV unadjusted" in said
 

@@ -1,6 +1,7 @@
 """The wrapper among the engine's other GSIMs, and what it refuses."""
 
 import doctest
+import re
 import shutil
 from pathlib import Path
 
@@ -57,6 +58,23 @@ def test_a_mixture_of_sigmas_inside_or_outside(job):
     expected = sum(job.plain_sum(change=lambda mean, sigma, f=f: (mean, f * sigma)) for f in (1.2, 0.8)) / 2
     assert worst(job.rates[0], expected) < 1e-3
     assert worst(job.rates[1], expected) < 1e-3
+
+
+def test_a_branch_with_no_weight_at_one_period(job):
+    def weighted(text, weight):
+        tail = '<uncertaintyWeight>0.5</uncertaintyWeight><uncertaintyWeight imt="SA(1.0)">'
+        return f"{text}</uncertaintyModel>{tail}{weight}</uncertaintyWeight>"
+
+    job.hazard(FAULT, [wrapped()])
+    branches = [
+        f'<logicTreeBranch branchID="b{w}"><uncertaintyModel>{weighted(t, w)}</logicTreeBranch>'
+        for w, t in enumerate([wrapped(), PLAIN])
+    ]
+    text = (job.folder / "gsims.xml").read_text()
+    job.write("gsims.xml", re.sub("<logicTreeBranch .*</logicTreeBranch>", "".join(branches), text, flags=re.DOTALL))
+    rates = job.run_file(job.folder / "job.ini").rates[0]
+    assert rates[:, 0].max() < 1e-30
+    assert worst(rates[:, 1], job.plain_sum()[:, 1]) < 1e-3
 
 
 def test_as_members_of_an_average_of_probabilities(job):

@@ -14,9 +14,10 @@ from openquake.baselib import __version__ as engine_version
 from openquake.hazardlib import contexts
 from openquake.hazardlib.source import rupture as ruptures
 
+from rupdir.openquake.exceedance import set_mixture_poes
 from rupdir.openquake.job import POINTS, SOURCE_INDEX, TESTED_VERSIONS, Job
 from rupdir.openquake.rules import PREFIX
-from rupdir.openquake.wrapper import Bea24Directivity, set_mixture_poes
+from rupdir.openquake.wrapper import Bea24Directivity
 
 Function = Callable[..., Any]
 

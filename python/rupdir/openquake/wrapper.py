@@ -3,7 +3,7 @@
 # mypy: disable-error-code="import-not-found, import-untyped"
 # The engine wants the annotation of `ctx` to be numpy.recarray itself, so annotations cannot be postponed here.
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from copy import deepcopy
 from typing import Any
 
@@ -20,8 +20,6 @@ from rupdir.openquake.rules import BEA24, OWN, Settings
 NAME = "Bea24Directivity"
 # The engine treats a GSIM by the attributes that it has. `weights` and `params` must not be among them.
 PASSED_ON = ("weights_signs", "mixture_model", "conditional")
-# Where f_D has a smaller standard deviation, its moments give the mixture's rates to about 1e-5, up to epsilon = 5.
-NEGLIGIBLE_SPREAD = 0.003
 
 
 class Bea24Directivity(GMPE):  # type: ignore[misc]
@@ -121,42 +119,6 @@ class Bea24Directivity(GMPE):  # type: ignore[misc]
                     )
                 np.sqrt(left + slope**2 * variance, out=deviation, where=given)
         return returned  # NSHMP2014's epistemic term
-
-
-def set_mixture_poes(
-    set_poes: Callable[..., None], gsim: Bea24Directivity, mean_std: Floats, maker: Any, ctx: Any, out: Any, rows: slice
-) -> None:
-    """Fill `out`, (row, level), with the weighted sum of the engine's `set_poes` at each node.
-
-    `mean_std` is (2, measure, row), and has the mixture's moments.
-    """
-    own = ctx.view(np.ndarray)[rows]
-    rules = gsim.settings.read(own)
-    center, variance = rules.moments
-    slope, _ = rules.factors(gsim.variant, own["mag"], periods_of(maker.imts))
-    matters = slope**2 * variance > NEGLIGIBLE_SPREAD**2
-    if not matters.any():
-        return set_poes(gsim, mean_std, maker, ctx, out, rows)
-
-    # Conversion to the geometric mean has divided sigma by a ratio.
-    ratio = np.array([[maker.conv.get(gsim, {}).get(imt, [1])[-1]] for imt in maker.imts])
-    slope = slope * matters
-    means = mean_std[0] + slope * (rules.nodes - center)[:, None]  # (node, measure, row)
-    sigma = np.sqrt(mean_std[1] ** 2 - (slope / ratio) ** 2 * variance)
-    set_poes(gsim, np.array([means[0], sigma]), maker, ctx, out, rows)
-
-    # The other nodes differ from the first only at long periods, and within the model's reach.
-    near, measures = np.flatnonzero(matters.any(axis=0)), np.flatnonzero(matters.any(axis=1))
-    narrowed = maker.restrict([list(maker.imtls)[m] for m in measures])
-    levels = np.arange(out.shape[1]).reshape(len(maker.imts), -1)[measures].ravel()
-    cells, block = np.ix_(measures, near), np.ix_(near, levels)
-    total = out[block] * rules.weights[0, near, None]
-    for node_means, weights in zip(means[1:], rules.weights[1:], strict=True):
-        poes = np.zeros(total.shape, out.dtype, order="F")
-        set_poes(gsim, np.array([node_means[cells], sigma[cells]]), narrowed, ctx, poes, rows.start + near)
-        total += poes * weights[near, None]
-    out[block] = total
-    return None
 
 
 def periods_of(imts: Sequence[Any]) -> tuple[float, ...]:
