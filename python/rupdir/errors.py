@@ -8,11 +8,28 @@ from types import FrameType
 
 
 class InputError(ValueError):
-    """Input that rupdir cannot use. The message names the argument or the place in a file, and what is valid."""
+    """Input that rupdir cannot use. The message names the argument or the place in a file, and what is valid.
+
+    Examples
+    --------
+    >>> import rupdir
+    >>> rupdir.Sites.from_lonlat(34, -118)
+    Traceback (most recent call last):
+    rupdir.errors.InputError: lat is -118; it must be from -90 to 90 degrees
+    """
 
 
 class Notice(UserWarning):
-    """Something in the input was repaired or assumed."""
+    """Something in the input was repaired or assumed, or a model was not meant for the case.
+
+    Examples
+    --------
+    To have every notice stop a program:
+
+    >>> import rupdir, warnings
+    >>> with warnings.catch_warnings(action="error", category=rupdir.Notice):
+    ...     rupture = rupdir.example_rupture()
+    """
 
 
 def notice(message: str) -> None:

@@ -17,16 +17,45 @@ NO_LENGTH = 1e-9  # km; no_length in gc2.f90
 
 @dataclass(frozen=True, eq=False)
 class GC2:
-    """U along the nominal strike and T to its right, in km."""
+    """What `gc2` gives, in km and in the shape of the sites.
+
+    Attributes
+    ----------
+    u, t : array
+        Along the nominal strike, and to its right.
+
+    Examples
+    --------
+    >>> import rupdir
+    >>> rupdir.gc2([[(0, 0), (0, 40)]], 3, 50)
+    GC2(u=array(50.), t=array(3.))
+    """
 
     u: Floats
     t: Floats
 
 
 def gc2(strands: Iterable[ArrayLike], x: ArrayLike, y: ArrayLike, workers: int | None = None) -> GC2:
-    """GC2 coordinates of sites (x east, y north, km), with U from the origin that the report defines.
+    """GC2 coordinates of sites, with U from the origin that Spudich and Chiou (2015) define.
 
-    `strands` is [[(x, y), ...], ...], in any order and drawn in either direction.
+    Parameters
+    ----------
+    strands
+        [[(x, y), ...], ...] in km, in any order and drawn in either direction: up to 2,000, with 20,000 points.
+    x, y
+        East and north, in km. They have one shape, or one is a number.
+    workers
+        The most threads to use; by default one for each core.
+
+    Returns
+    -------
+    GC2
+
+    Examples
+    --------
+    >>> import rupdir
+    >>> rupdir.gc2([[(0, 0), (0, 30), (40, 60)]], [0, 20], [10, 45]).u
+    array([10., 55.])
     """
     return Trace(checked_strands(strands)).coordinates(*checks.pair(("x", "y"), x, y), workers)
 

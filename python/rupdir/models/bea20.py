@@ -154,7 +154,8 @@ def bea20(
 
 def _style(rake: Numbers) -> Numbers:
     """As in STYLES."""
-    return 1.0 + (abs(abs(rake) - 90) < 60)
+    dip_slip = (-150 < rake) & (rake < -30) | (30 < rake) & (rake < 150)
+    return 1.0 + dip_slip
 
 
 def _each(*arguments: object) -> int:

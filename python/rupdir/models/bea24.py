@@ -171,7 +171,7 @@ class Bea24Model(Model):
         self.title = f"Bea24 Model {self.variant}"
 
     def check_mechanism(self, rake: Numbers, extrapolate: bool) -> Numbers:
-        if (others := np.extract(abs(abs(rake) - 90) < 60, rake)).size:
+        if (others := np.extract(np.abs(np.abs(rake) - 90) < 60, rake)).size:
             problem = f"rake is {others[0]:g}, outside {self.title}'s range of within 30 degrees of 0 or 180"
             self.beyond_range(f"{problem} (bea20 covers every rake)", extrapolate)
         return rake
