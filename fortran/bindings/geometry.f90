@@ -49,6 +49,22 @@ subroutine closest_points(n_panels, panels, n, x, y, depth, distance, closest, p
   end do
 end subroutine closest_points
 
+subroutine least_distance(n_panels, panels, height, n, x, y, distance)
+  !f2py threadsafe
+  use, intrinsic :: iso_c_binding, only: c_double
+  use rupdir_kinds, only: block_size
+  use rupdir_closest_point, only: least => least_distance
+  implicit none
+  integer, intent(in) :: n_panels, n
+  real(c_double), intent(in) :: panels(3, 4, n_panels), height, x(n), y(n)
+  real(c_double), intent(inout) :: distance(n)
+  integer :: i
+
+  do i = 1, n, block_size
+    call least(panels, height, min(block_size, n - i + 1), x(i), y(i), distance(i))
+  end do
+end subroutine least_distance
+
 ! Site i, at the ground surface, against panel i alone.
 subroutine closest_on_each(n, panels, x, y, distance, closest)
   use, intrinsic :: iso_c_binding, only: c_double

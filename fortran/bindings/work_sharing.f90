@@ -52,7 +52,7 @@ contains
     type(centering_table), intent(out) :: table
     type(racetrack_arms), intent(in) :: arms
     real(dp), intent(in) :: max_radius
-    real(dp), intent(inout) :: pool(arms%n_hypocenters, cell_size, most_cells)
+    real(dp), intent(inout) :: pool(arms%n_hypocenters * cell_size, most_cells)
     integer(c_int), intent(inout) :: counters(0:most_cells)  !< batches begun; then for each, 1 once it is in the pool
     logical :: mine(most_cells)
     integer :: k, first, last
@@ -64,14 +64,14 @@ contains
       if (k > table%n_batches) exit
       call fill_batch(table, arms, k)
       call batch_bounds(table, k, first, last)
-      pool(:, :, first:last) = table%cells(:, :, first:last)
+      pool(:size(table%cells, 1), first:last) = table%cells(:, first:last)
       mine(k) = count_up(counters(k)) > 0
     end do
     do k = 1, table%n_batches
       if (mine(k)) cycle
       if (count_of(counters(k)) > 0) then
         call batch_bounds(table, k, first, last)
-        table%cells(:, :, first:last) = pool(:, :, first:last)
+        table%cells(:, first:last) = pool(:size(table%cells, 1), first:last)
       else
         call fill_batch(table, arms, k)
       end if

@@ -47,7 +47,7 @@ contains
   end subroutine beyond_ends
 
   !> The narrow band of periods in which directivity acts: 1 at the peak period.
-  pure real(dp) function gaussian_in_period(period, log10_peak_period, width)
+  elemental real(dp) function gaussian_in_period(period, log10_peak_period, width)
     real(dp), intent(in) :: period, log10_peak_period, width
 
     gaussian_in_period = exp(-(log10(period) - log10_peak_period)**2 / (2 * width**2))

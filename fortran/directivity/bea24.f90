@@ -6,16 +6,17 @@
 module rupdir_bea24
   use rupdir_kinds, only: dp, degree
   use rupdir_bayless_terms, only: distance_taper, apply_f_theta, beyond_ends, gaussian_in_period
-  use rupdir_bea24_centering, only: racetrack_arms, set_arms, mean_predictor, log_travel, spacing
+  use rupdir_bea24_centering, only: racetrack_arms, set_arms, mean_predictor, mean_predictor_of_each
+  use rupdir_bea24_sides, only: log_travel, spacing
   use rupdir_bea24_table, only: centering_table, build_table, look_up
   use rupdir_interpolation, only: at_period
   use rupdir_pairs, only: differences, scale_by_site
   use rupdir_sweep, only: directivity_model
-  use rupdir_vector_math, only: exp_in_place
+  use rupdir_vector_math, only: exp_in_place, sine_and_cosine
   implicit none
   private
-  public :: bea24_model, set_bea24, set_size_and_depth, bea24_terms, bea24_parts, bea24_amplitude, bea24_reduction
-  public :: bea24_reaches, worth_a_table
+  public :: bea24_model, set_bea24, set_size_and_depth, bea24_terms, bea24_amplitude, bea24_reduction
+  public :: bea24_reaches, bea24_of_each, worth_a_table
 
   !> The authors' MATLAB defines the model. Their Fortran leaves the depth out of the racetrack's radius,
   !> and counts the point x = 0 once.
@@ -23,7 +24,7 @@ module rupdir_bea24
 
   !> From about this many sites, building the table of the centering term costs less than it saves.
   integer, parameter :: sites_worth_a_table = 10000
-  !> A table takes 90 kB a hypocenter.
+  !> A table takes 60 kB a hypocenter.
   integer, parameter :: max_tabulated_hypocenters = 1000
 
   !                                     Model 1  Model 2
@@ -77,7 +78,7 @@ contains
     allocate (self%origins(size(origins)), self%weights(size(weights)))
     self%origins(:) = origins
     self%weights(:) = weights
-    call set_arms(self%arms, u_max - origins, origins - u_min, self%cos_rake, centering == centering_haz45)
+    call set_arms(self%arms, u_min, u_max, origins, self%cos_rake, centering == centering_haz45)
     if (worth_a_table(n_sites, size(origins))) call build_table(self%table, self%arms, self%r_max)
   end subroutine set_bea24
 
@@ -95,14 +96,14 @@ contains
     self%magnitude = magnitude
     self%ztor = ztor
     self%r_max = largest_distance(magnitude)
-    self%f_ztor = max(0.0_dp, 1 - ztor / 20)  ! B5
+    self%f_ztor = depth_taper(ztor)
   end subroutine set_size_and_depth
 
   !> Whether R <= R_max.
   pure logical function bea24_reaches(magnitude, t, r_y0, ztor)
     real(dp), intent(in) :: magnitude, t, r_y0, ztor
 
-    bea24_reaches = sqrt(t**2 + r_y0**2 + ztor**2) <= largest_distance(magnitude)
+    bea24_reaches = distance(t, r_y0, ztor) <= largest_distance(magnitude)
   end function bea24_reaches
 
   !> tanh(k f_G' / 2), which is f_D / A, for sites with R <= R_max.
@@ -113,10 +114,11 @@ contains
     real(dp), intent(out) :: term(size(self%origins) * n)
     real(dp) :: r(n), rho(n), f_dist(n), f_g_mean(size(term))
 
-    call radii(self, n, t, r_y0, r, rho)
+    r = distance(t, r_y0, self%ztor)
+    rho = racetrack_radius(self%centering, t, r_y0, r)
     call distance_taper(n, r, self%r_max, f_dist)  ! B4
     if (allocated(self%table%cells)) then
-      call look_up(self%table, n, rho, f_g_mean)
+      call look_up(self%table, self%arms, n, rho, f_g_mean)
     else
       call mean_predictor(self%arms, n, rho, f_g_mean)
     end if
@@ -127,22 +129,30 @@ contains
     call logistic(size(term), term)
   end subroutine bea24_terms
 
-  !> The intermediate values at any sites, for a model with one hypocenter.
-  pure subroutine bea24_parts(self, n, u, t, r, f_g, f_g_mean, f_dist)
-    type(bea24_model), intent(in) :: self
-    integer, intent(in) :: n
-    real(dp), intent(in) :: u(n), t(n)
-    real(dp), intent(out) :: r(n), f_g(n), f_g_mean(n), f_dist(n)
-    real(dp) :: r_y0(n), rho(n)
+  !> The same, and the intermediate values, for n ruptures with a site each. U is from each one's own origin.
+  pure subroutine bea24_of_each(centering, n, magnitude, rake, ztor, s_min, s_max, u, t, r, f_g, f_g_mean, f_dist, &
+                                f_ztor, term, in_reach)
+    integer, intent(in) :: centering, n
+    real(dp), intent(in), dimension(n) :: magnitude, rake, ztor, s_min, s_max, u, t
+    real(dp), intent(out), dimension(n) :: r, f_g, f_g_mean, f_dist, f_ztor, term, in_reach
+    real(dp) :: cos_rake(n), r_y0(n), rho(n)
 
-    call beyond_ends(n, u, self%u_min, self%u_max, r_y0)
-    call radii(self, n, t, r_y0, r, rho)
-    call distance_taper(n, r, self%r_max, f_dist)
-    call mean_predictor(self%arms, n, rho, f_g_mean)
-    call predictor(self, n, u, t, f_g)
-  end subroutine bea24_parts
+    call sine_and_cosine(n, rake, rho, cos_rake)
+    f_g = min(max(u, s_min), s_max)  ! S
+    r_y0 = abs(u - f_g)
+    r = distance(t, r_y0, ztor)
+    in_reach = merge(1, 0, r <= largest_distance(magnitude))
+    call distance_taper(n, r / largest_distance(magnitude), 1.0_dp, f_dist)  ! B4
+    f_ztor = depth_taper(ztor)
+    f_g = f_g * cos_rake
+    call predictor_from(n, 1.0_dp, u, t, f_g)
+    rho = racetrack_radius(centering, t, r_y0, r)
+    call mean_predictor_of_each(n, [s_max, -s_min], cos_rake, centering == centering_haz45, rho, f_g_mean)
+    term = -steepness * (f_g - f_g_mean) * f_dist * f_ztor * in_reach
+    call logistic(n, term)
+  end subroutine bea24_of_each
 
-  !> f_G, B2
+  !> f_G for every hypocenter
   pure subroutine predictor(self, n, u, t, f_g)
     type(bea24_model), intent(in) :: self
     integer, intent(in) :: n
@@ -152,28 +162,48 @@ contains
 
     from_origin(:n, 1) = min(max(u, self%u_min), self%u_max)
     call differences(n, from_origin, size(self%origins), self%origins, f_g)  ! S
-    call log_travel(size(f_g), self%cos_rake, f_g)
-    f_g = min(f_g, log(465.0_dp))  ! f_S2
     on_trace = 0
     call differences(n, u, size(self%origins), self%origins, from_origin(:, 1))
     call differences(n, t, size(self%origins), on_trace, from_origin(:, 2))
-    call apply_f_theta(size(f_g), from_origin(:, 1), from_origin(:, 2), f_g)
+    call predictor_from(size(f_g), self%cos_rake, from_origin(:, 1), from_origin(:, 2), f_g)
   end subroutine predictor
 
-  !> R of B3, and the radius of the racetrack.
-  pure subroutine radii(self, n, t, r_y0, r, rho)
-    type(bea24_model), intent(in) :: self
+  !> S <- f_G, B2
+  pure subroutine predictor_from(n, cos_rake, u, t, s)
     integer, intent(in) :: n
-    real(dp), intent(in) :: t(n), r_y0(n)
-    real(dp), intent(out) :: r(n), rho(n)
+    real(dp), intent(in) :: cos_rake, u(n), t(n)
+    real(dp), intent(inout) :: s(n)
 
-    r = sqrt(t**2 + r_y0**2 + self%ztor**2)
-    if (self%centering == centering_haz45) then
-      rho = max(sqrt(t**2 + r_y0**2), spacing)
+    call log_travel(n, cos_rake, s)
+    s = min(s, log(465.0_dp))  ! f_S2
+    call apply_f_theta(n, u, t, s)
+  end subroutine predictor_from
+
+  !> R, B3
+  elemental real(dp) function distance(t, r_y0, ztor)
+    real(dp), intent(in) :: t, r_y0, ztor
+
+    distance = sqrt(t**2 + r_y0**2 + ztor**2)
+  end function distance
+
+  pure function racetrack_radius(centering, t, r_y0, r) result(rho)
+    integer, intent(in) :: centering
+    real(dp), intent(in), contiguous :: t(:), r_y0(:), r(:)
+    real(dp) :: rho(size(r))
+
+    if (centering == centering_haz45) then
+      rho = max(distance(t, r_y0, 0.0_dp), spacing)
     else
       rho = max(r, spacing)
     end if
-  end subroutine radii
+  end function racetrack_radius
+
+  !> f_ztor, B5
+  elemental real(dp) function depth_taper(ztor)
+    real(dp), intent(in) :: ztor
+
+    depth_taper = max(0.0_dp, 1 - ztor / 20)
+  end function depth_taper
 
   !> x <- tanh(-x / 2), in the article's logistic form
   pure subroutine logistic(n, x)
@@ -185,14 +215,14 @@ contains
   end subroutine logistic
 
   !> R_max, B3
-  pure real(dp) function largest_distance(magnitude)
+  elemental real(dp) function largest_distance(magnitude)
     real(dp), intent(in) :: magnitude
 
     largest_distance = min((20 * magnitude) - 60, 80.0_dp)
   end function largest_distance
 
   !> A, B10
-  pure real(dp) function bea24_amplitude(variant, magnitude, period)
+  elemental real(dp) function bea24_amplitude(variant, magnitude, period)
     integer, intent(in) :: variant
     real(dp), intent(in) :: magnitude, period
 

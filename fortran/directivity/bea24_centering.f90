@@ -6,93 +6,52 @@
 !>     cap(L)  = g(L) sum_{j=1..n(rho)} |(L + d_j)^2 - r_j^2| / ((L + d_j)^2 + r_j^2),    r_j^2 = rho^2 - d_j^2
 !>     mean    = [side + cap, over both arms L] / [number of points]
 !>
-!> This module evaluates that sum, not the integral that it tends to. One running sum gives side(L) for the
-!> arms of all hypocenters, and each cap has a closed form.
+!> This module evaluates that sum, not the integral that it tends to. rupdir_bea24_sides has the sides, and each cap
+!> has a closed form.
 module rupdir_bea24_centering
   use rupdir_kinds, only: dp
-  use rupdir_vector_math, only: log_in_place
+  use rupdir_bea24_sides, only: side_runs, set_sides, side_sums, side_sums_of_each, log_travel, count_steps, &
+                                spacing, points_per_km
   implicit none
   private
-  public :: racetrack_arms, set_arms, mean_predictor, log_travel, steps_in, point_count, last_negative_point
+  public :: racetrack_arms, set_arms, mean_predictor, mean_predictor_of_each, racetrack_sums, last_negative_point
 
-  real(dp), parameter, public :: spacing = 0.1_dp  !< km between points, and the least radius
-  real(dp), parameter, public :: points_per_km = 10
-  real(dp), parameter, public :: step_slack = 1.0e-9_dp  !< so that 0.3 km is three steps in spite of round-off
-
-  !> The two arms of each of n hypocenters: arm h runs forward from hypocenter h, and arm n + h back.
+  !> The arms of n hypocenters. Arm h runs forward from hypocenter h. Evenly placed hypocenters have the same arms
+  !> backward, in the other order; for any others, arm 2 n + 1 - h runs back.
   type :: racetrack_arms
     integer :: n_hypocenters
     real(dp) :: dropped_points  !< 1 if both arms share the point x = 0, as in the authors' Fortran; else 0
     real(dp), allocatable :: length(:), g_at_end(:)
     real(dp), allocatable :: side_points(:)  !< how many each hypocenter has on its two sides
-    !> The points of the sides, four to a row: the first one's x, and g at each. The first n_rows follow one another
-    !> from x = 0. Then each arm has a row for the points after its last whole one, with g = 0 for the rest.
-    real(dp), allocatable :: first_x(:), g(:, :)
-    integer :: n_rows
-    integer, allocatable :: whole_rows(:)  !< of each arm
+    type(side_runs) :: sides
   end type racetrack_arms
 
 contains
 
-  pure subroutine set_arms(arms, forward, backward, cos_rake, share_origin)
+  pure subroutine set_arms(arms, u_min, u_max, origins, cos_rake, share_origin)
     type(racetrack_arms), intent(out) :: arms
-    real(dp), intent(in) :: forward(:), backward(:), cos_rake
+    real(dp), intent(in) :: u_min, u_max, origins(:), cos_rake
     logical, intent(in) :: share_origin
-    integer :: points(2 * size(forward)), i, k, n, m
+    real(dp) :: work(size(origins), 4)
+    integer :: m, n
 
-    n = size(points)
-    arms%n_hypocenters = size(forward)
+    m = size(origins)
+    arms%n_hypocenters = m
     arms%dropped_points = merge(1, 0, share_origin)
-    allocate (arms%length(n), arms%g_at_end(n), arms%whole_rows(n), arms%side_points(n / 2))
-    arms%length(:n / 2) = forward
-    arms%length(n / 2 + 1:) = backward
+    associate (forward => work(:, 1), backward => work(:, 2), ahead => work(:, 3), behind => work(:, 4))
+      forward = u_max - origins
+      backward = origins(m:1:-1) - u_min
+      call count_steps(2 * m, work(:, 1:2), work(:, 3:4))
+      n = merge(m, 2 * m, count(abs(forward - backward) + abs(ahead - behind) > 1.0e-12_dp) == 0)
+      allocate (arms%length(n), arms%g_at_end(n), arms%side_points(m))
+      arms%length(n - m + 1:) = backward
+      arms%length(:m) = forward
+      arms%side_points(:) = ahead + behind(m:1:-1) + 2 - arms%dropped_points
+    end associate
     arms%g_at_end(:) = arms%length
     call log_travel(n, cos_rake, arms%g_at_end)
-    points = steps_in(arms%length) + 1
-    arms%side_points(:) = points(:n / 2) + points(n / 2 + 1:) - arms%dropped_points
-    arms%whole_rows(:) = points / 4
-
-    m = maxval(arms%whole_rows)
-    arms%n_rows = m
-    allocate (arms%first_x(m + n), arms%g(m + n, 4))
-    do i = 1, m
-      arms%first_x(i) = (i - 1) * (4 * spacing)
-    end do
-    arms%first_x(m + 1:) = arms%whole_rows * (4 * spacing)
-    do k = 1, 4
-      arms%g(:, k) = arms%first_x + (k - 1) * spacing
-    end do
-    call log_travel(size(arms%g), cos_rake, arms%g)
-    do k = 1, 4
-      arms%g(m + 1:, k) = arms%g(m + 1:, k) * merge(1.0_dp, 0.0_dp, points - 4 * arms%whole_rows >= k)
-    end do
+    call set_sides(arms%sides, n, arms%length, cos_rake)
   end subroutine set_arms
-
-  !> x <- g(x) = ln sqrt(9 + x^2 cos^2(rake)), B1
-  pure subroutine log_travel(n, cos_rake, x)
-    integer, intent(in) :: n
-    real(dp), intent(in) :: cos_rake
-    real(dp), intent(inout) :: x(n)
-
-    x = 9 + (x * cos_rake)**2
-    call log_in_place(n, x)
-    x = x / 2
-  end subroutine log_travel
-
-  !> n(a), the number of whole steps in a length
-  elemental integer function steps_in(a)
-    real(dp), intent(in) :: a
-
-    steps_in = int(a * points_per_km + step_slack)
-  end function steps_in
-
-  !> The divisor of B9 for hypocenter h, with cap_points in each cap.
-  pure real(dp) function point_count(arms, h, cap_points)
-    type(racetrack_arms), intent(in) :: arms
-    integer, intent(in) :: h, cap_points
-
-    point_count = arms%side_points(h) + 2 * cap_points
-  end function point_count
 
   !> B9 for n radii, each at least 0.1 km, and every hypocenter.
   pure subroutine mean_predictor(arms, n, rho, mean)
@@ -100,79 +59,89 @@ contains
     integer, intent(in) :: n
     real(dp), intent(in) :: rho(n)
     real(dp), intent(out) :: mean(arms%n_hypocenters, n)
-    real(dp), dimension(size(arms%length), n) :: side, cap, radius, length
-    integer :: i, m
+    real(dp) :: cap_points(n)
+    integer :: i
 
-    call side_sums(arms, n, rho, side)
+    call racetrack_sums(arms, n, rho, mean)
+    call count_steps(n, rho, cap_points)
     do i = 1, n
-      radius(:, i) = rho(i)
-      length(:, i) = arms%length
-    end do
-    call cap_sums(size(cap), radius, length, cap)
-    m = arms%n_hypocenters
-    do i = 1, n
-      mean(:, i) = (side(:m, i) + arms%g_at_end(:m) * cap(:m, i) + side(m + 1:, i) &
-                    + arms%g_at_end(m + 1:) * cap(m + 1:, i) - arms%dropped_points * log(3.0_dp)) &
-                   / (arms%side_points + 2 * steps_in(rho(i)))
+      mean(:, i) = mean(:, i) / (arms%side_points + 2 * cap_points(i))
     end do
   end subroutine mean_predictor
 
-  !> B7 for every arm, as one running sum that is read off at the end of each.
-  pure subroutine side_sums(arms, n, rho, side)
+  !> The same before it is divided by the number of points.
+  pure subroutine racetrack_sums(arms, n, rho, sums)
     type(racetrack_arms), intent(in) :: arms
     integer, intent(in) :: n
     real(dp), intent(in) :: rho(n)
-    real(dp), intent(out) :: side(size(arms%length), n)
-    real(dp) :: sums(-7:size(arms%first_x))
-    integer :: i, k, arm
+    real(dp), intent(out) :: sums(arms%n_hypocenters, n)
+    real(dp) :: work(n * size(arms%length), 4)
+    integer :: h, m, last
 
-    sums(:0) = 0
-    do i = 1, n
-      call row_sums(size(arms%first_x), arms%first_x, arms%g, rho(i)**2, sums(1:))
-      ! Eight running sums side by side, which vectorise. Any eight neighbours then hold the total up to the last.
-      do k = 1, arms%n_rows
-        sums(k) = sums(k) + sums(k - 8)
-      end do
-      do arm = 1, size(side, 1)
-        k = arms%whole_rows(arm)
-        side(arm, i) = sums(arms%n_rows + arm) + (((sums(k) + sums(k - 4)) + (sums(k - 2) + sums(k - 6))) &
-                                                  + ((sums(k - 1) + sums(k - 5)) + (sums(k - 3) + sums(k - 7))))
-      end do
-    end do
-  end subroutine side_sums
+    m = arms%n_hypocenters
+    last = size(arms%length)
+    associate (total => work(:, 1), radius => work(:, 2), length => work(:, 3), g_at_end => work(:, 4))
+      if (n == 1) then
+        radius = rho(1)
+        length = arms%length
+        g_at_end = arms%g_at_end
+      else
+        do h = 1, last
+          radius((h - 1) * n + 1:h * n) = rho
+          length((h - 1) * n + 1:h * n) = arms%length(h)
+          g_at_end((h - 1) * n + 1:h * n) = arms%g_at_end(h)
+        end do
+      end if
+      call side_sums(arms%sides, n, rho, total)
+      call add_caps(size(total), radius, length, g_at_end, arms%dropped_points, total)
+      if (n == 1) then
+        sums(:, 1) = total(:m) + total(last:last - m + 1:-1)
+      else
+        do h = 1, m
+          sums(h, :) = total((h - 1) * n + 1:h * n) + total((last - h) * n + 1:(last - h + 1) * n)
+        end do
+      end if
+    end associate
+  end subroutine racetrack_sums
 
-  !> Four terms of B7 at a time, over a common denominator: division is what costs.
-  pure subroutine row_sums(n, first_x, g, rho2, sums)
+  !> B9 for n ruptures, each with its own two arms, rake and radius.
+  pure subroutine mean_predictor_of_each(n, lengths, cos_rake, share_origin, rho, mean)
     integer, intent(in) :: n
-    real(dp), intent(in) :: first_x(n), g(n, 4), rho2
-    real(dp), intent(out) :: sums(n)
-    real(dp) :: x2(4), top(4), bottom(4)
-    integer :: i
+    real(dp), intent(in) :: lengths(n, 2), cos_rake(n), rho(n)
+    logical, intent(in) :: share_origin
+    real(dp), intent(out) :: mean(n)
+    real(dp) :: total(n, 2), g_at_end(n), steps(n, 3), dropped_points
+    integer :: arm
 
-    do i = 1, n
-      x2 = (first_x(i) + [0, 1, 2, 3] * spacing)**2
-      top = g(i, :) * abs(x2 - rho2)
-      bottom = x2 + rho2
-      sums(i) = ((top(1) * bottom(2) + top(2) * bottom(1)) * (bottom(3) * bottom(4)) &
-                 + (top(3) * bottom(4) + top(4) * bottom(3)) * (bottom(1) * bottom(2))) &
-                / ((bottom(1) * bottom(2)) * (bottom(3) * bottom(4)))
+    dropped_points = merge(1, 0, share_origin)
+    call side_sums_of_each(n, lengths, cos_rake, rho, total)
+    do arm = 1, 2
+      g_at_end = lengths(:, arm) * cos_rake
+      call log_travel(n, 1.0_dp, g_at_end)
+      call add_caps(n, rho, lengths(:, arm), g_at_end, dropped_points, total(:, arm))
     end do
-  end subroutine row_sums
+    call count_steps(2 * n, lengths, steps)
+    call count_steps(n, rho, steps(:, 3))
+    mean = (total(:, 1) + total(:, 2)) / (steps(:, 1) + steps(:, 2) + 2 - dropped_points + 2 * steps(:, 3))
+  end subroutine mean_predictor_of_each
 
-  !> The sum in B8. Without its bars a term is negative up to one point and positive after it.
-  pure subroutine cap_sums(n, rho, length, total)
+  !> Add B8 to the sides of n arms, less half of any point that two share.
+  !> Without its bars a term of B8 is negative up to one point and positive after it.
+  pure subroutine add_caps(n, rho, length, g_at_end, dropped_points, total)
     integer, intent(in) :: n
-    real(dp), intent(in) :: rho(n), length(n)
-    real(dp), intent(out) :: total(n)
-    real(dp), dimension(n) :: before, turn, last, negative
+    real(dp), intent(in) :: rho(n), length(n), g_at_end(n), dropped_points
+    real(dp), intent(inout) :: total(n)
+    real(dp) :: work(n, 4)
 
-    before = 0
-    turn = last_negative_point(rho, length)
-    last = steps_in(rho)
-    call signed_cap_sum(n, rho, length, before, turn, negative)
-    call signed_cap_sum(n, rho, length, turn, last, total)
-    total = total - negative
-  end subroutine cap_sums
+    associate (bound => work(:, 1), turn => work(:, 2), positive => work(:, 3), negative => work(:, 4))
+      turn = last_negative_point(rho, length)
+      call count_steps(n, rho, bound)
+      call signed_cap_sum(n, rho, length, turn, bound, positive)
+      bound = 0
+      call signed_cap_sum(n, rho, length, bound, turn, negative)
+      total = total + g_at_end * (positive - negative) - dropped_points * log(3.0_dp) / 2
+    end associate
+  end subroutine add_caps
 
   !> The last point of a cap at which (L + d)^2 < r^2, or 0.
   elemental integer function last_negative_point(rho, length)

@@ -2,33 +2,29 @@
 !>
 !> The term jumps at each 0.1 km step of rho. Inside a step it is smooth, but for at most one kink per arm, where a
 !> point of the cap changes sign. A cell holds those kinks exactly, and a polynomial for the rest.
-!> The table agrees with the sum to 1e-8 (1e-11 for ruptures of real length),
-!> and lives only as long as the model that owns it.
+!> The table agrees with the sum to 1e-8, and lives only as long as the model that owns it.
 module rupdir_bea24_table
   use rupdir_kinds, only: dp, pi
-  use rupdir_bea24_centering, only: racetrack_arms, mean_predictor, point_count, last_negative_point, spacing, &
-                                    points_per_km, step_slack
-  use rupdir_sweep, only: sites_per_batch
+  use rupdir_bea24_centering, only: racetrack_arms, racetrack_sums, last_negative_point
+  use rupdir_bea24_sides, only: spacing, points_per_km, step_slack
   implicit none
   private
   public :: centering_table, build_table, allocate_table, fill_batch, batch_bounds, look_up
 
-  integer, parameter :: n_nodes = 6
-  !> Chebyshev nodes on a cell, which runs from 0 to 1.
-  real(dp), parameter :: nodes(n_nodes) = (1 - cos([1, 3, 5, 7, 9, 11] * (pi / 12))) / 2
-  !> The term curves most at small radii, so the first steps are split.
-  integer, parameter :: split_steps = 16, cells_per_split = 8, split_cells = split_steps * cells_per_split
+  !> The term curves most at small radii. So the first steps are split, and the polynomials lose degrees farther out.
+  integer, parameter :: split_steps = 10, cells_per_split = 8, split_cells = split_steps * cells_per_split
+  integer, parameter :: n_nodes = 6, four_nodes_from = 120, three_nodes_from = 280  !< cells, at 5 and 21 km, that begin a batch
   integer, parameter :: first_cell = cells_per_split  ! rho = 0.1 km
+  integer, parameter :: cells_per_batch = 16
   integer, parameter, public :: most_cells = 1000  ! beyond rho = 80 km, the largest R_max
 
-  !> A cell holds the divided differences of the smooth part, and then the kinks of the forward and the backward arm.
-  !> A term that has changed sign adds weight * max(rho^2 - onset, 0) / (rho^2 + shift).
-  integer, parameter :: forward = n_nodes, backward = n_nodes + 3, weight = 1, onset = 2, shift = 3
-  integer, parameter, public :: cell_size = n_nodes + 6
+  integer, parameter, public :: cell_size = n_nodes + 2  !< at most, for each hypocenter
 
   type :: centering_table
-    real(dp), allocatable :: cells(:, :, :)  !< (hypocenter, cell_size, cell)
-    integer :: cells_per_batch = 0, n_batches = 0
+    !> A cell holds d of each arm's next point to change sign. Then come the coefficients of the rest of the sum,
+    !> by rising power, each for all hypocenters.
+    real(dp), allocatable :: cells(:, :)
+    integer :: n_batches = 0
   end type centering_table
 
 contains
@@ -52,9 +48,8 @@ contains
     integer :: last_cell
 
     last_cell = int(position(max(max_radius, spacing))) + 1
-    allocate (table%cells(arms%n_hypocenters, cell_size, first_cell:last_cell))
-    table%cells_per_batch = min(sites_per_batch(arms%n_hypocenters), 32)
-    table%n_batches = (last_cell - first_cell) / table%cells_per_batch + 1
+    allocate (table%cells(size(arms%length) + n_nodes * arms%n_hypocenters, first_cell:last_cell))
+    table%n_batches = (last_cell - first_cell) / cells_per_batch + 1
   end subroutine allocate_table
 
   pure subroutine batch_bounds(table, batch, first, last)
@@ -62,8 +57,8 @@ contains
     integer, intent(in) :: batch
     integer, intent(out) :: first, last
 
-    first = first_cell + (batch - 1) * table%cells_per_batch
-    last = min(first + table%cells_per_batch - 1, ubound(table%cells, 3))
+    first = first_cell + (batch - 1) * cells_per_batch
+    last = min(first + cells_per_batch - 1, ubound(table%cells, 2))
   end subroutine batch_bounds
 
   pure subroutine fill_batch(table, arms, batch)
@@ -73,104 +68,153 @@ contains
     integer :: first, last
 
     call batch_bounds(table, batch, first, last)
-    call fit_cells(arms, first, last - first + 1, table%cells(:, :, first:last))
+    call fit_cells(arms, first, last - first + 1, table%cells(:, first:last))
   end subroutine fill_batch
 
   !> B9 for n radii between 0.1 km and the table's largest, and every hypocenter.
-  pure subroutine look_up(table, n, rho, mean)
+  pure subroutine look_up(table, arms, n, rho, mean)
     type(centering_table), intent(in) :: table
+    type(racetrack_arms), intent(in) :: arms
     integer, intent(in) :: n
     real(dp), intent(in) :: rho(n)
-    real(dp), intent(out) :: mean(size(table%cells, 1), n)
-
-    call evaluate(size(mean, 1), ubound(table%cells, 3), table%cells, n, rho, mean)
-  end subroutine look_up
-
-  pure subroutine evaluate(n_hypocenters, last_cell, cells, n, rho, mean)
-    integer, intent(in) :: n_hypocenters, last_cell, n
-    real(dp), intent(in) :: cells(n_hypocenters, cell_size, first_cell:last_cell), rho(n)
-    real(dp), intent(out) :: mean(n_hypocenters * n)
+    real(dp), intent(out) :: mean(arms%n_hypocenters * n)
     real(dp) :: place(n)
-    integer :: which(n), i, h
+    integer :: which(n), i, m
 
     place = position(rho)
     which = int(place)
     place = place - which
-    if (n_hypocenters == 1) then
-      do i = 1, n
-        mean(i) = cell_value(1, cells(1, 1, which(i)), 1, place(i), rho(i)**2)
-      end do
-    else
-      do i = 1, n
-        do h = 1, n_hypocenters
-          mean((i - 1) * n_hypocenters + h) = cell_value(n_hypocenters, cells(1, 1, which(i)), h, place(i), rho(i)**2)
-        end do
-      end do
+    m = arms%n_hypocenters
+    if (m == 1) then
+      call look_up_one(size(arms%length), table%cells, arms%length, arms%g_at_end, arms%side_points(1), n, which, &
+                       place, rho, mean)
+      return
     end if
-  end subroutine evaluate
-
-  pure real(dp) function cell_value(n_hypocenters, cell, h, place, rho2)
-    integer, intent(in) :: n_hypocenters, h
-    real(dp), intent(in) :: cell(n_hypocenters, cell_size), place, rho2
-    integer :: k
-
-    cell_value = cell(h, n_nodes)
-    !GCC$ unroll 16
-    do k = n_nodes - 1, 1, -1
-      cell_value = cell_value * (place - nodes(k)) + cell(h, k)
+    do i = 1, n
+      call look_up_at(m, size(arms%length), table%cells(:, which(i)), which(i), arms%length, arms%g_at_end, &
+                      arms%side_points, place(i), rho(i), mean((i - 1) * m + 1:))
     end do
-    cell_value = cell_value + kinks(n_hypocenters, cell, h, rho2)
-  end function cell_value
+  end subroutine look_up
 
-  pure real(dp) function kinks(n_hypocenters, cell, h, rho2)
-    integer, intent(in) :: n_hypocenters, h
-    real(dp), intent(in) :: cell(n_hypocenters, cell_size), rho2
-    real(dp) :: under_forward, under_backward
+  !> For one hypocenter, with the vector loop over radii.
+  pure subroutine look_up_one(n_arms, cells, length, g_at_end, side_points, n, which, place, rho, mean)
+    integer, intent(in) :: n_arms, n, which(n)
+    real(dp), intent(in) :: cells(n_arms + n_nodes, first_cell:*), length(n_arms), g_at_end(n_arms), side_points
+    real(dp), intent(in) :: place(n), rho(n)
+    real(dp), intent(out) :: mean(n)
+    real(dp) :: d(n, 2), smooth, ends(2), g(2)
+    integer :: i, k
 
-    under_forward = rho2 + cell(h, forward + shift)
-    under_backward = rho2 + cell(h, backward + shift)
-    kinks = (cell(h, forward + weight) * max(rho2 - cell(h, forward + onset), 0.0_dp) * under_backward &
-             + cell(h, backward + weight) * max(rho2 - cell(h, backward + onset), 0.0_dp) * under_forward) &
-            / (under_forward * under_backward)
-  end function kinks
+    do i = 1, n
+      d(i, 1) = cells(1, which(i))
+      d(i, 2) = cells(n_arms, which(i))
+      smooth = cells(n_arms + n_nodes, which(i))
+      !GCC$ unroll 16
+      do k = n_nodes - 1, 1, -1
+        smooth = smooth * place(i) + cells(n_arms + k, which(i))
+      end do
+      mean(i) = smooth
+    end do
+    ends = [length(1), length(n_arms)]
+    g = [g_at_end(1), g_at_end(n_arms)]
+    mean = mean + kink(ends(1), g(1), d(:, 1), rho)
+    mean = (mean + kink(ends(2), g(2), d(:, 2), rho)) / (side_points + 2 * step_of(which))
+  end subroutine look_up_one
+
+  !> For one radius, with the vector loop over hypocenters. Reading the table is what costs.
+  pure subroutine look_up_at(m, n_arms, cell, which, length, g_at_end, side_points, place, rho, mean)
+    integer, intent(in) :: m, n_arms, which
+    real(dp), intent(in) :: cell(n_arms + n_nodes * m), length(n_arms), g_at_end(n_arms), side_points(m), place, rho
+    real(dp), intent(out) :: mean(m)
+    real(dp) :: kinks(n_arms), cap_points
+    integer :: h, k
+
+    kinks = kink(length, g_at_end, cell(:n_arms), rho)
+    mean = kinks(:m) + kinks(n_arms:n_arms - m + 1:-1)
+    do k = 4, nodes_in(which)
+      mean = mean + cell(n_arms + (k - 1) * m + 1:n_arms + k * m) * place**(k - 1)
+    end do
+    cap_points = 2 * step_of(which)
+    do h = 1, m
+      k = n_arms + h
+      mean(h) = (mean(h) + cell(k) + place * (cell(k + m) + place * cell(k + 2 * m))) / (side_points(h) + cap_points)
+    end do
+  end subroutine look_up_at
+
+  !> What the point d of an arm's cap adds to the sum, once its term has changed sign.
+  elemental real(dp) function kink(length, g_at_end, d, rho)
+    real(dp), intent(in) :: length, g_at_end, d, rho
+
+    kink = 2 * g_at_end * max(rho**2 - (length + d)**2 - d**2, 0.0_dp) / (rho**2 + length * (length + 2 * d))
+  end function kink
+
+  !> n(rho), anywhere in a cell
+  elemental integer function step_of(cell)
+    integer, intent(in) :: cell
+
+    step_of = max(cell / cells_per_split, cell - (split_cells - split_steps))
+  end function step_of
+
+  pure integer function nodes_in(cell)
+    integer, intent(in) :: cell
+
+    nodes_in = merge(3, merge(4, n_nodes, cell >= four_nodes_from), cell >= three_nodes_from)
+  end function nodes_in
 
   pure subroutine fit_cells(arms, first, n, cells)
     type(racetrack_arms), intent(in) :: arms
     integer, intent(in) :: first, n
-    real(dp), intent(out) :: cells(arms%n_hypocenters, cell_size, n)
-    real(dp) :: rho(n_nodes, n), mean(arms%n_hypocenters, n_nodes, n), start, d, newton(n_nodes)
-    integer :: c, h, k, order, side, arm, n_hypocenters
+    real(dp), intent(out) :: cells(size(arms%length) + n_nodes * arms%n_hypocenters, n)
+    real(dp) :: nodes(n_nodes), to_powers(n_nodes, n_nodes), rho(n_nodes * n), sums(arms%n_hypocenters, size(rho))
+    real(dp) :: kinks(size(arms%length))
+    integer :: c, j, k, m, last, used
 
-    n_hypocenters = arms%n_hypocenters
+    m = arms%n_hypocenters
+    last = size(arms%length)
+    used = nodes_in(first)
+    call chebyshev_nodes(used, nodes, to_powers)
     do c = 1, n
-      rho(:, c) = radius(first + c - 1 + nodes)
+      rho((c - 1) * used + 1:c * used) = radius(first + c - 1 + nodes(:used))
     end do
-    call mean_predictor(arms, size(rho), rho, mean)
+    call racetrack_sums(arms, used * n, rho, sums)
+    cells = 0
     do c = 1, n
-      start = radius(real(first + c - 1, dp))
-      do h = 1, n_hypocenters
-        do side = forward, backward, backward - forward
-          ! The first point of the arm's cap to change sign as the radius grows from the cell's start.
-          arm = merge(h, n_hypocenters + h, side == forward)
-          d = (last_negative_point(start, arms%length(arm)) + 1) * spacing
-          cells(h, side + weight, c) = 2 * arms%g_at_end(arm) / point_count(arms, h, int(rho(1, c) * points_per_km))
-          cells(h, side + onset, c) = (arms%length(arm) + d)**2 + d**2
-          cells(h, side + shift, c) = arms%length(arm) * (arms%length(arm) + 2 * d)
-        end do
-        do k = 1, n_nodes
-          newton(k) = mean(h, k, c) - kinks(n_hypocenters, cells(1, 1, c), h, rho(k, c)**2)
-        end do
-        !GCC$ unroll 16
-        do order = 1, n_nodes - 1
-          !GCC$ unroll 16
-          do k = n_nodes, order + 1, -1
-            newton(k) = (newton(k) - newton(k - 1)) * (1 / (nodes(k) - nodes(k - order)))
+      cells(:last, c) = (last_negative_point(radius(real(first + c - 1, dp)), arms%length) + 1) * spacing
+      do j = 1, used
+        kinks = kink(arms%length, arms%g_at_end, cells(:last, c), rho((c - 1) * used + j))
+        associate (smooth => sums(:, (c - 1) * used + j))
+          smooth = smooth - kinks(:m) - kinks(last:last - m + 1:-1)
+          if (m == 1) then
+            cells(last + 1:, c) = cells(last + 1:, c) + to_powers(:, j) * smooth(1)
+            cycle
+          end if
+          do k = 1, used
+            associate (coefficients => cells(last + (k - 1) * m + 1:last + k * m, c))
+              coefficients = coefficients + to_powers(k, j) * smooth
+            end associate
           end do
-        end do
-        cells(h, :n_nodes, c) = newton
+        end associate
       end do
     end do
   end subroutine fit_cells
+
+  !> n nodes on a cell, which runs from 0 to 1. Column j has the coefficients of the polynomial that is 1 at node j
+  !> and 0 at the others.
+  pure subroutine chebyshev_nodes(n, nodes, to_powers)
+    integer, intent(in) :: n
+    real(dp), intent(out) :: nodes(n_nodes), to_powers(n_nodes, n_nodes)
+    integer :: j, k
+
+    nodes(:n) = (1 - cos([(2 * j - 1, j=1, n)] * (pi / (2 * n)))) / 2
+    to_powers = 0
+    to_powers(1, :) = 1
+    do j = 1, n
+      do k = 1, n
+        if (k == j) cycle
+        to_powers(:, j) = ([0.0_dp, to_powers(:n_nodes - 1, j)] - nodes(k) * to_powers(:, j)) / (nodes(j) - nodes(k))
+      end do
+    end do
+  end subroutine chebyshev_nodes
 
   !> The cell's number, plus the fraction of it that lies below rho.
   elemental real(dp) function position(rho)

@@ -2,6 +2,7 @@ kernel_sources += files(
   'sweep.f90',
   'pairs.f90',
   'bayless_terms.f90',
+  'bea24_sides.f90',
   'bea24_centering.f90',
   'bea24_table.f90',
   'bea24.f90',

@@ -7,7 +7,7 @@ module rupdir_closest_point
   use rupdir_kinds, only: dp
   implicit none
   private
-  public :: closest_point
+  public :: closest_point, least_distance
 
   real(dp), parameter :: tie = 1.0e-10_dp  !< km; of two panels this nearly as close, the earlier is kept
 
@@ -36,6 +36,88 @@ contains
       end do
     end do
   end subroutine closest_point
+
+  !> The distance alone, from n sites at the ground surface, which takes a third of the time.
+  !> With a height of 0 it is the distance to the panels' projection on the ground; else the height is 1.
+  pure subroutine least_distance(panels, height, n, x, y, distance)
+    real(dp), intent(in) :: panels(:, :, :), height
+    integer, intent(in) :: n
+    real(dp), intent(in) :: x(n), y(n)
+    real(dp), intent(out) :: distance(n)
+    real(dp) :: c(3, 4), last_side(3, 2)
+    integer :: k
+
+    distance = 1.0e100_dp
+    last_side = huge(1.0_dp)
+    do k = 1, size(panels, 3)
+      c = panels(1:3, 1:4, k)
+      c(3, :) = height * c(3, :)
+      call nearer_edge(c(:, 1), c(:, 2), n, x, y, distance)
+      ! From the ground, nothing of an upright panel is nearer than its upper edge, if that is level.
+      if (sum(abs(c(:2, 4) - c(:2, 1)) + abs(c(:2, 3) - c(:2, 2))) + abs(c(3, 1) - c(3, 2)) <= 0) cycle
+      if (any(abs(c(:, [1, 4]) - last_side) > 0)) call nearer_edge(c(:, 1), c(:, 4), n, x, y, distance)
+      last_side = c(:, 2:3)
+      call nearer_edge(c(:, 2), c(:, 3), n, x, y, distance)
+      call nearer_edge(c(:, 4), c(:, 3), n, x, y, distance)
+      call nearer_edge(c(:, 1), c(:, 3), n, x, y, distance)
+      call nearer_face(c(:, 1), c(:, 2), c(:, 3), n, x, y, distance)
+      call nearer_face(c(:, 1), c(:, 3), c(:, 4), n, x, y, distance)
+    end do
+    distance = sqrt(distance)
+  end subroutine least_distance
+
+  pure subroutine nearer_edge(a, b, n, x, y, squared)
+    real(dp), intent(in) :: a(3), b(3)
+    integer, intent(in) :: n
+    real(dp), intent(in) :: x(n), y(n)
+    real(dp), intent(inout) :: squared(n)
+    real(dp) :: edge(3), per_edge(3), offset(3)
+    integer :: i
+
+    edge = b - a
+    per_edge = reciprocal(edge)
+    do i = 1, n
+      offset = [x(i), y(i), 0.0_dp] - a
+      squared(i) = min(squared(i), sum((offset - fraction_of(offset, per_edge) * edge)**2))
+    end do
+  end subroutine nearer_edge
+
+  pure subroutine nearer_face(a, b, c, n, x, y, squared)
+    real(dp), intent(in) :: a(3), b(3), c(3)
+    integer, intent(in) :: n
+    real(dp), intent(in) :: x(n), y(n)
+    real(dp), intent(inout) :: squared(n)
+    real(dp) :: axes(3, 3), offset(3), p, q
+    integer :: i
+    logical :: has_area
+
+    call face_axes(a, b, c, axes, has_area)
+    if (.not. has_area) return
+    do i = 1, n
+      offset = [x(i), y(i), 0.0_dp] - a
+      p = sum(offset * axes(:, 1))
+      q = sum(offset * axes(:, 2))
+      squared(i) = min(squared(i), sum(offset * axes(:, 3))**2 + merge(0.0_dp, 1.0e100_dp, min(p, q, 1 - p - q) >= 0))
+    end do
+  end subroutine nearer_face
+
+  !> The vectors that give an offset from a as fractions of ab and of ac, and as a height above the triangle.
+  pure subroutine face_axes(a, b, c, axes, has_area)
+    real(dp), intent(in) :: a(3), b(3), c(3)
+    real(dp), intent(out) :: axes(3, 3)
+    logical, intent(out) :: has_area  !< if not, its edges are all there is
+    real(dp) :: ab(3), ac(3), normal(3), area2
+
+    ab = b - a
+    ac = c - a
+    normal = cross(ab, ac)
+    area2 = sum(normal**2)
+    has_area = area2 > 1.0e-20_dp * sum(ab**2) * sum(ac**2) + tiny(area2)
+    if (.not. has_area) return
+    axes(:, 1) = cross(ac, normal) / area2
+    axes(:, 2) = cross(normal, ab) / area2
+    axes(:, 3) = normal / sqrt(area2)
+  end subroutine face_axes
 
   pure subroutine approach_panel(corners, n, points, distance, closest)
     real(dp), intent(in) :: corners(3, 4)
@@ -110,22 +192,19 @@ contains
     integer, intent(in) :: n
     real(dp), intent(in) :: points(n, 3)
     real(dp), intent(inout) :: squared(n), closest(n, 3)
-    real(dp) :: normal(3), per_ab(3), per_ac(3), offset(3), area2, p, q, height, take
+    real(dp) :: axes(3, 3), offset(3), p, q, height, take
     integer :: i
+    logical :: has_area
 
-    normal = cross(b - a, c - a)
-    area2 = sum(normal**2)
-    if (area2 <= 1.0e-20_dp * sum((b - a)**2) * sum((c - a)**2) + tiny(area2)) return  ! its edges are all there is
-    per_ab = cross(c - a, normal) / area2
-    per_ac = cross(normal, b - a) / area2
-    normal = normal / sqrt(area2)
+    call face_axes(a, b, c, axes, has_area)
+    if (.not. has_area) return
     do i = 1, n
       offset = points(i, :) - a
-      p = sum(offset * per_ab)
-      q = sum(offset * per_ac)
-      height = sum(offset * normal)
+      p = sum(offset * axes(:, 1))
+      q = sum(offset * axes(:, 2))
+      height = sum(offset * axes(:, 3))
       take = merge(1.0_dp, 0.0_dp, min(p, q, 1 - p - q, squared(i) - height**2) >= 0)
-      closest(i, :) = blend(take, points(i, :) - height * normal, closest(i, :))
+      closest(i, :) = blend(take, points(i, :) - height * axes(:, 3), closest(i, :))
       squared(i) = blend(take, height**2, squared(i))
     end do
   end subroutine approach_face

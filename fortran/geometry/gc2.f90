@@ -3,8 +3,9 @@
 !> Spudich and Chiou (2015), USGS Open-File Report 2015-1028. Equation labels are those of docs/geometry.md.
 !> x is east and y is north, in km. T is positive to the right of the nominal strike.
 module rupdir_gc2
+  use, intrinsic :: iso_fortran_env, only: int64
   use rupdir_kinds, only: dp, block_size, max_coordinate, status_ok, status_bad_site
-  use rupdir_vector_math, only: all_within, dot, upper_half_plane_angle
+  use rupdir_vector_math, only: all_within, dot, upper_half_plane_angle, atan_over_z, widest_tangent
   implicit none
   private
   public :: gc2_prepare, nominal_strike, tabulate_strand, gc2_coordinates, gc2_sums
@@ -200,9 +201,11 @@ contains
     integer, intent(in) :: n
     real(dp), intent(in) :: x(n), y(n)
     real(dp), intent(out), dimension(n) :: total, weighted_u, weighted_t, lowest_hit, highest_hit
-    real(dp), dimension(block_size) :: along, across, l, work, weight
-    real(dp) :: s, hit
-    integer :: i, k
+    integer, parameter :: stretch = 64
+    real(dp), dimension(stretch) :: along, across, l, work, weight
+    real(dp) :: s
+    integer :: i, k, m, first, last
+    logical :: all_far
 
     total = 0
     weighted_u = 0
@@ -210,20 +213,57 @@ contains
     lowest_hit = never
     highest_hit = -never
     do k = 1, size(segments, 2)
-      l(:n) = segments(length, k)
-      s = segments(start_u, k)
-      call segment_frame(segments(:, k), n, x, y, along, across)
-      call segment_weights(n, along, across, l, work, weight)
-      do i = 1, n
-        total(i) = total(i) + weight(i)
-        weighted_u(i) = weighted_u(i) + weight(i) * (along(i) + s)
-        weighted_t(i) = weighted_t(i) + weight(i) * across(i)
-        hit = merge(0.0_dp, 2 * never, distance_off(along(i), across(i), l(i)) <= on_trace)
-        lowest_hit(i) = min(lowest_hit(i), along(i) + s + hit)
-        highest_hit(i) = max(highest_hit(i), along(i) + s - hit)
+      do first = 1, n, stretch
+        last = min(first + stretch - 1, n)
+        m = last - first + 1
+        call far_weights(segments(:, k), m, x(first), y(first), along, across, weight, all_far)
+        s = segments(start_u, k)
+        if (.not. all_far) then
+          l(:m) = segments(length, k)
+          call segment_weights(m, along, across, l, work, weight)
+          work(:m) = merge(0.0_dp, 2 * never, distance_off(along(:m), across(:m), l(:m)) <= on_trace)
+          lowest_hit(first:last) = min(lowest_hit(first:last), along(:m) + s + work(:m))
+          highest_hit(first:last) = max(highest_hit(first:last), along(:m) + s - work(:m))
+        end if
+        do i = first, last
+          total(i) = total(i) + weight(i - first + 1)
+          weighted_u(i) = weighted_u(i) + weight(i - first + 1) * (along(i - first + 1) + s)
+          weighted_t(i) = weighted_t(i) + weight(i - first + 1) * across(i - first + 1)
+        end do
       end do
     end do
   end subroutine gc2_sums
+
+  !> G3 where the segment takes up a small angle, as it does from nearly every site of a map. The arctangent then needs
+  !> no reduction, and |t| cancels. The weights mean nothing unless all_far.
+  pure subroutine far_weights(segment, n, x, y, along, across, weight, all_far)
+    real(dp), intent(in) :: segment(segment_rows)
+    integer, intent(in) :: n
+    real(dp), intent(in) :: x(n), y(n)
+    real(dp), intent(out) :: along(n), across(n), weight(n)
+    logical, intent(out) :: all_far
+    real(dp) :: l, cosine, z2, series
+    integer(int64) :: signs
+    integer :: i, k
+
+    call segment_frame(segment, n, x, y, along, across)
+    l = segment(length)
+    signs = 0
+    do i = 1, n
+      cosine = across(i)**2 + along(i) * (along(i) - l)
+      ! With no division and no branch: the sign bit is set if the angle is too wide, or the site is on the segment.
+      signs = ior(signs, transfer(widest_tangent * cosine - l * (abs(across(i)) + on_trace) - on_trace, signs))
+      weight(i) = l / max(cosine, on_trace)
+      z2 = min((weight(i) * across(i))**2, 1.0_dp)
+      series = atan_over_z(ubound(atan_over_z, 1))
+      !GCC$ unroll 16
+      do k = ubound(atan_over_z, 1) - 1, 0, -1
+        series = series * z2 + atan_over_z(k)
+      end do
+      weight(i) = weight(i) * series
+    end do
+    all_far = signs >= 0
+  end subroutine far_weights
 
   !> G3, for n pairs of a site and a segment of length l.
   pure subroutine segment_weights(n, along, across, l, work, weight)

@@ -5,7 +5,7 @@
 !> ellipsoid's unit normal, or (x, y, 0) in km.
 module rupdir_pieces
   use rupdir_kinds, only: dp, block_size
-  use rupdir_closest_point, only: closest_point
+  use rupdir_closest_point, only: least_distance
   use rupdir_gc2, only: gc2_sums, segment_rows, tabulate_strand
   use rupdir_projection, only: map_frame, frame_about, project
   implicit none
@@ -71,26 +71,21 @@ contains
     real(dp), intent(in) :: sites(n, 3)
     real(dp), intent(out) :: measures(n, n_measures), length
     real(dp) :: edges(3, 2, size(vertices, 2)), panels(3, 4, size(vertices, 2) - 1)
-    real(dp) :: segments(segment_rows, size(panels, 3)), points(n, 3), unused(block_size * 3)
-    integer :: order(size(panels, 3)), panel(block_size), k, n_segments
+    real(dp) :: segments(segment_rows, size(panels, 3)), x(n), y(n), unused(block_size, 2)
+    integer :: n_segments
     type(map_frame) :: frame
 
     call piece_on_map(geographic, vertices, frame, edges)
-    call project(frame, n, sites, points(:, 1), points(:, 2))
-    points(:, 3) = 0
+    call project(frame, n, sites, x, y)
     call panels_between(size(edges, 3), edges, panels)
-    do k = 1, size(order)
-      order(k) = k
-    end do
-    call closest_point(panels, order, n, points, measures(:, to_rupture), unused, panel)
-    panels(3, :, :) = 0
-    call closest_point(panels, order, n, points, measures(:, to_projection), unused, panel)
+    call least_distance(panels, 1.0_dp, n, x, y, measures(:, to_rupture))
+    call least_distance(panels, 0.0_dp, n, x, y, measures(:, to_projection))
 
     length = 0
     n_segments = 0
     call tabulate_strand(edges(1:2, 1, :), length, segments, n_segments)
-    call gc2_sums(segments(:, :n_segments), n, points(:, 1), points(:, 2), measures(:, weight), &
-                  measures(:, weighted_u), measures(:, weighted_t), unused(:n), unused(n + 1:2 * n))
+    call gc2_sums(segments(:, :n_segments), n, x, y, measures(:, weight), measures(:, weighted_u), &
+                  measures(:, weighted_t), unused(:, 1), unused(:, 2))
   end subroutine measure_piece
 
 end module rupdir_pieces

@@ -12,6 +12,12 @@ module rupdir_vector_math
   real(dp), parameter :: ln2 = 0.693147180559945309417_dp
   integer, parameter :: mantissa_bits = 52, exponent_bias = 1023
 
+  real(dp), parameter, public :: widest_tangent = 0.41421356237309504880_dp  !< tan(pi / 8)
+  !> Chebyshev fit to atan(z) / z as a polynomial in z^2, for |z| up to that; its error is 4e-17.
+  real(dp), parameter, public :: atan_over_z(0:10) = [1.0_dp, -0.3333333333332844_dp, 0.1999999999885511_dp, &
+    -0.14285714180976467_dp, 0.11111106180455946_dp, -0.09090773074808414_dp, 0.07689953496306857_dp, &
+    -0.06640233930429408_dp, 0.056883492268090106_dp, -0.04348052215716462_dp, 0.021135373157693246_dp]
+
 contains
 
   !> x <- exp(x) for x <= 700. Arguments below -700 are raised to it.
@@ -68,11 +74,6 @@ contains
     integer, intent(in) :: n
     real(dp), intent(in) :: y(n), x(n)
     real(dp), intent(out) :: angle(n)
-    real(dp), parameter :: tan_pi_8 = 0.41421356237309504880_dp
-    ! Chebyshev fit to atan(z) / z as a polynomial in z^2, for |z| <= tan(pi/8); its error is 4e-17.
-    real(dp), parameter :: fit(0:10) = [1.0_dp, -0.3333333333332844_dp, 0.1999999999885511_dp, &
-      -0.14285714180976467_dp, 0.11111106180455946_dp, -0.09090773074808414_dp, 0.07689953496306857_dp, &
-      -0.06640233930429408_dp, 0.056883492268090106_dp, -0.04348052215716462_dp, 0.021135373157693246_dp]
     real(dp) :: small, large, turn, z, series, reduced
     integer :: i, k
 
@@ -80,12 +81,12 @@ contains
       small = min(y(i), abs(x(i)))
       large = max(y(i), abs(x(i)))
       ! Angles above pi/8 are turned back by pi/4.
-      turn = merge(1.0_dp, 0.0_dp, small > tan_pi_8 * large)
+      turn = merge(1.0_dp, 0.0_dp, small > widest_tangent * large)
       z = (small - turn * large) / (large + turn * small)
-      series = fit(10)
+      series = atan_over_z(10)
       !GCC$ unroll 16
       do k = 9, 0, -1
-        series = series * (z * z) + fit(k)
+        series = series * (z * z) + atan_over_z(k)
       end do
       reduced = turn * (pi / 4) + z * series
       reduced = merge(pi / 2 - reduced, reduced, y(i) > abs(x(i)))

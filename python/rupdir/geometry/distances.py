@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from rupdir import threads
+from rupdir._native import kernels
 from rupdir.checks import Floats
-from rupdir.geometry.closest import closest_points
 from rupdir.geometry.rupture import Rupture, check_rupture
 from rupdir.geometry.sites import Sites
 
@@ -68,19 +68,19 @@ def distances(rupture: Rupture, sites: Sites, workers: int | None = None) -> Dis
     u_min, u_max = surface.trace.u_range
     return Distances(
         r_rup=distance_to(surface.pieces, x, y, workers),
-        r_jb=distance_to(surface.pieces * [1, 1, 0], x, y, workers),
+        r_jb=distance_to(surface.pieces, x, y, workers, height=0),
         r_x=gc2.t,
         r_y0=np.abs(gc2.u - np.clip(gc2.u, u_min, u_max)),
     )
 
 
-def distance_to(panels: Floats, x: Floats, y: Floats, workers: int | None = None) -> Floats:
-    """From sites at the ground surface to the nearest of some panels."""
+def distance_to(panels: Floats, x: Floats, y: Floats, workers: int | None = None, height: float = 1) -> Floats:
+    """From sites at the ground surface to the nearest of some panels; with no height, to their projection."""
     result = np.empty(x.shape)
     east, north, flat = x.reshape(-1), y.reshape(-1), result.reshape(-1)
 
     def run(part: slice) -> None:
-        flat[part] = closest_points(panels, east[part], north[part], np.zeros(len(flat[part])))[0]
+        kernels.least_distance(panels.T, height, east[part], north[part], flat[part])
 
     threads.over_sites(run, x.size, workers, len(panels))
     return result
