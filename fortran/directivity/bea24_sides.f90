@@ -269,7 +269,8 @@ contains
     associate (a => runs(k, x2 + 1) + rho2, b => runs(k, x2 + 2) + rho2, &
                c => runs(k, x2 + 3) + rho2, d => runs(k, x2 + 4) + rho2)
       run_sum = runs(k, total_g) - 2 * rho2 * ((runs(k, g + 1) * b + runs(k, g + 2) * a) * (c * d) &
-                                               + (runs(k, g + 3) * d + runs(k, g + 4) * c) * (a * b)) / ((a * b) * (c * d))
+                                               + (runs(k, g + 3) * d + runs(k, g + 4) * c) * (a * b)) &
+                                   / ((a * b) * (c * d))
     end associate
   end function run_sum
 

@@ -2,7 +2,7 @@
 !>
 !> The term jumps at each 0.1 km step of rho. Inside a step it is smooth, but for at most one kink per arm, where a
 !> point of the cap changes sign. A cell holds those kinks exactly, and a polynomial for the rest.
-!> The table agrees with the sum to 1e-8, and lives only as long as the model that owns it.
+!> The table agrees with the sum to 2e-9 in f_D, and lives only as long as the model that owns it.
 module rupdir_bea24_table
   use rupdir_kinds, only: dp, pi
   use rupdir_bea24_centering, only: racetrack_arms, racetrack_sums, last_negative_point
@@ -13,7 +13,8 @@ module rupdir_bea24_table
 
   !> The term curves most at small radii. So the first steps are split, and the polynomials lose degrees farther out.
   integer, parameter :: split_steps = 10, cells_per_split = 8, split_cells = split_steps * cells_per_split
-  integer, parameter :: n_nodes = 6, four_nodes_from = 120, three_nodes_from = 280  !< cells, at 5 and 21 km, that begin a batch
+  integer, parameter :: n_nodes = 6
+  integer, parameter :: four_nodes_from = 120, three_nodes_from = 280  !< cells that begin a batch, at 5 and 21 km
   integer, parameter :: first_cell = cells_per_split  ! rho = 0.1 km
   integer, parameter :: cells_per_batch = 16
   integer, parameter, public :: most_cells = 1000  ! beyond rho = 80 km, the largest R_max
@@ -99,7 +100,8 @@ contains
   !> For one hypocenter, with the vector loop over radii.
   pure subroutine look_up_one(n_arms, cells, length, g_at_end, side_points, n, which, place, rho, mean)
     integer, intent(in) :: n_arms, n, which(n)
-    real(dp), intent(in) :: cells(n_arms + n_nodes, first_cell:*), length(n_arms), g_at_end(n_arms), side_points
+    real(dp), intent(in) :: length(n_arms), g_at_end(n_arms), side_points
+    real(dp), intent(in), contiguous :: cells(:, first_cell:)
     real(dp), intent(in) :: place(n), rho(n)
     real(dp), intent(out) :: mean(n)
     real(dp) :: d(n, 2), smooth, ends(2), g(2)
