@@ -6,7 +6,6 @@ OpenQuake is not a dependency. Name a Python that has it: python benchmarks/gc2.
 import subprocess
 import sys
 import tempfile
-from functools import partial
 
 import numpy as np
 
@@ -33,10 +32,12 @@ def main(peer_python: str | None) -> None:
     trace = np.column_stack([np.linspace(-0.5, 0.5, 51), np.cumsum(random.uniform(-0.01, 0.01, 51))])
     lon, lat = random.uniform(-1, 1, (2, 100_000))
     projection, lines = project_lines([trace])
-    run = partial(rupdir.gc2, lines, *projection.to_xy(lon, lat), workers=1)
-    ours, projecting = best_times(run, partial(projection.to_xy, lon, lat))
-    report("rupdir.gc2", f"{ours * 1e3:.1f} ms")
-    report("Projecting the sites with pyproj, if they are in degrees", f"{projecting * 1e3:.1f} ms")
+
+    def run() -> rupdir.GC2:
+        return rupdir.gc2(lines, *projection.to_xy(lon, lat), workers=1)
+
+    (ours,) = best_times(run)
+    report("rupdir, with its projection", f"{ours * 1e3:.1f} ms")
     if peer_python:
         with tempfile.TemporaryDirectory() as folder:
             np.savez(f"{folder}/in.npz", trace=trace, lon=lon, lat=lat)
