@@ -192,7 +192,7 @@ class Job:
         sites, total = self.store["sitecol"], 0
         choices = {"model": "bea24-1", "hypocenters": "uniform"} | choices
         for source in self.calculator.csm.get_sources():
-            for one in source.iter_ruptures() if source_id in (None, valid.basename(source)) else ():
+            for one in source.iter_ruptures() if source_id in (None, source.source_id, valid.corename(source)) else ():
                 median, sigma, _, _ = plain_motion(one, sites, gsim, self.folder)
                 found = rupdir.directivity(rebuilt(one), self.sites, PERIODS, distribution=True, **choices)
                 median, sigma = change(median, np.sqrt(sigma**2 - found.phi_reduction**2))
@@ -210,7 +210,7 @@ class Job:
 def plain_motion(one, sites, gsim=PLAIN, folder=""):
     """The mean, sigma, tau and phi, each as (site, period)."""
     maker = simple_cmaker([valid.gsim(gsim, folder)], [f"SA({period})" for period in PERIODS])
-    return maker.get_mean_stds(list(maker.get_ctxs([one], sites)))[:, 0].swapaxes(1, 2)
+    return maker.get_mean_stds(list(maker.genctxs([one], sites, -1)))[:, 0].swapaxes(1, 2)
 
 
 def rebuilt(one):

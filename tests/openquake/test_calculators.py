@@ -1,6 +1,7 @@
 """Scenarios, event sets and disaggregation, and what the log says is left unadjusted."""
 
 import dataclasses
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -113,6 +114,16 @@ def test_points_are_unadjusted_in_event_sets_and_single_planes_are_not(job, how)
     assert not shifts["a"].any()
     assert not shifts["z"].any()
     assert any("from point and area sources" in said for said in job.said())
+
+
+def test_single_planes_of_unknown_origin_are_unadjusted(job):
+    job.hazard(point_source(), [PLAIN], **EVENT_BASED, ground_motion_fields="false")
+    job.calculator.oqparam.export_dir = job.store.export_dir = str(job.folder)
+    [listed] = export(("ruptures", "csv"), job.store)
+    settings = {"source_model_logic_tree_file": None, "rupture_model_file": Path(listed).name}
+    fields = job.hazard("", [PLAIN, wrapped()], **EVENT_BASED | settings).store.read_df("gmf_data")
+    assert (fields.groupby("sid")["SA(3.0)"].nunique() == 1).all()
+    assert any("may be from point sources" in said for said in job.said())
 
 
 @pytest.mark.parametrize("pool", [False, True])

@@ -194,7 +194,8 @@ def test_sources_that_exclude_each_other(job):
     sources = source("a:0", simple_geometry()), source("a:1", simple_geometry(dip=60, trace=(SOUTH, NORTH)))
     job.hazard("".join(sources), [wrapped()], group={"src_interdep": "mutex", "srcs_weights": "0.3 0.7"})
     chance = sum(w * -np.expm1(-job.plain_sum(source_id=name)) for name, w in (("a:0", 0.3), ("a:1", 0.7)))
-    assert worst(job.rates[0], -np.log1p(-chance)) < 1e-3
+    # For such sources the engine keeps 1 - P in single precision.
+    assert worst(job.rates[0], -np.log1p(-chance), floor=2e-4) < 1e-3
 
 
 @pytest.mark.parametrize("mode", ["classical", "event_based"])
