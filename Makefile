@@ -30,7 +30,7 @@ test-openquake:
 	else echo "Skipped the engine's tests: no network namespace can be made here, and the engine listens on every interface"; fi
 
 engine-tests: $(ENGINE)/installed
-	sh tools/with_engine.sh oq engine --upgrade-db --yes 2>$(ENGINE)/upgrade.log || { cat $(ENGINE)/upgrade.log; false; }
+	sh tools/with_engine.sh oq engine --upgrade-db --yes >$(ENGINE)/upgrade.log 2>&1 || { cat $(ENGINE)/upgrade.log; false; }
 	rm -f $(ENGINE)/oqdata/calc_*
 	sh tools/with_engine.sh python -m pytest --quiet tests/openquake
 

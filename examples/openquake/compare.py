@@ -54,7 +54,7 @@ def draw(without: dict[float, Curves], adjusted: dict[float, Curves], path: str)
         panel.set(title=f"{lon:g}, {lat:g}", xlabel="SA (g)", ylim=(1e-5, 2e-2))
         panel.grid(alpha=0.3)
     panels[0].set_ylabel("Annual rate of exceedance")
-    panels[0].legend(title="Dashed: without", loc="lower left")
+    figure.legend(*panels[0].get_legend_handles_labels(), title="Dashed: without", loc="outside right center")
     figure.savefig(path, dpi=100)
 
 

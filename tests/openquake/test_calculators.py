@@ -1,7 +1,6 @@
 """Scenarios, event sets and disaggregation, and what the log says is left unadjusted."""
 
 import dataclasses
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,6 +10,7 @@ from engine_jobs import (
     PLAIN,
     characteristic,
     floating,
+    kite,
     plain_motion,
     plane,
     point_source,
@@ -116,11 +116,22 @@ def test_points_are_unadjusted_in_event_sets_and_single_planes_are_not(job, how)
     assert any("from point and area sources" in said for said in job.said())
 
 
+def test_sections_are_chained_in_event_sets_and_across_the_antimeridian(job):
+    joints = [(179.9, 34, 0), (179.98, 34.225, 0), (-179.95, 34.45, 0)]
+    sections = "".join(tag("section", kite(*joints[k : k + 2], run=0.01), id=f"s{k}", name="s") for k in range(2))
+    content = tag("magnitude", 7), tag("sectionIndexes", indexes="s0,s1"), tag("rake", 180)
+    source = tag("multiFaultSource", tag("multiPlanesRupture", *content, probs_occur="0.99 0.01"), id="m", name="m")
+    settings = {"sections": sections, "sites": "179.87 33.9, -179.9 34.6, -179.9 34.2", "infer_occur_rates": "true"}
+    [one] = job.hazard(source, [PLAIN], **settings).calculator.csm.get_sources()[0].iter_ruptures()
+    expected = rupdir.directivity(rebuilt(one), job.sites, 3, hypocenters="uniform").f_d
+    assert expected.max() > 0.1
+    close(medians_by_source(job.hazard(source, [PLAIN, wrapped()], **EVENT_BASED | settings))["m"], expected, 2e-4)
+
+
 def test_single_planes_of_unknown_origin_are_unadjusted(job):
     job.hazard(point_source(), [PLAIN], **EVENT_BASED, ground_motion_fields="false")
-    job.calculator.oqparam.export_dir = job.store.export_dir = str(job.folder)
-    [listed] = export(("ruptures", "csv"), job.store)
-    settings = {"source_model_logic_tree_file": None, "rupture_model_file": Path(listed).name}
+    job.write("ruptures.csv", extract(job.store, "ruptures").array)
+    settings = {"source_model_logic_tree_file": None, "rupture_model_file": "ruptures.csv"}
     fields = job.hazard("", [PLAIN, wrapped()], **EVENT_BASED | settings).store.read_df("gmf_data")
     assert (fields.groupby("sid")["SA(3.0)"].nunique() == 1).all()
     assert any("may be from point sources" in said for said in job.said())
