@@ -8,11 +8,12 @@ subroutine mixtures(geographic, n_vertices, vertices, n_vertex_bounds, first_ver
   !f2py threadsafe
   use, intrinsic :: iso_c_binding, only: c_double
   use rupdir_kinds, only: degree
-  use rupdir_any_model, only: set_any_model
+  use rupdir_any_model, only: set_any_model, works_in_gc2
   use rupdir_bayless_terms, only: beyond_ends
   use rupdir_chains, only: center_lat, center_lon, mean_dip, radius
   use rupdir_gauss_rule, only: recurrence
   use rupdir_gc2, only: gc2_coordinates
+  use rupdir_map_model, only: box_margin
   use rupdir_mixture, only: mixtures_at
   use rupdir_projection, only: map_frame, frame_at, project
   use rupdir_rupture_set, only: lay_out
@@ -31,7 +32,7 @@ subroutine mixtures(geographic, n_vertices, vertices, n_vertex_bounds, first_ver
   real(c_double), parameter :: bend = 2.5
   real(c_double), allocatable :: panels(:, :, :)
   integer, allocatable :: first_panel(:)
-  real(c_double), dimension(n) :: x, y, u, t, r_y0
+  real(c_double), dimension(n) :: x, y, u, t, r_y0, margin
   real(c_double) :: middle(2), slack
   integer :: near(n), n_near, i, j, k, r, p, status
   class(directivity_model), allocatable :: model
@@ -57,23 +58,26 @@ subroutine mixtures(geographic, n_vertices, vertices, n_vertex_bounds, first_ver
 
     call lay_out(frame, vertices, first_vertex, links(first_link(r):first_link(r + 1) - 1), panels, first_panel)
     call set_surface(surface, panels, first_panel, summary(mean_dip, r))
-    call gc2_coordinates(surface%segments, n_near, x, y, u, t, status)
-    ! Placing the hypocenters costs the most, so it waits for a site in reach. A model may measure from the ground up
-    ! dip, or from the lower edge.
+    ! Placing the hypocenters costs the most, so it waits for a site in reach.
     k = n_near
-    slack = maxval(panels(3, :, :)) * tan((90 - surface%dip) * degree) + 1
-    call beyond_ends(k, u, surface%u_min, surface%u_max, r_y0)
-    if (all(max(abs(t(:k)) - slack, 0.0_c_double)**2 + r_y0(:k)**2 > reach(j)**2)) cycle
-
-    call place_at_fractions(placed, surface, fractions(:, 1), fractions(:, 2), hypocenter_weights)
-    call set_any_model(model, kernel, variant, magnitude(j), rake(j), surface, placed)
-    do p = 1, n_periods
-      if (periods(p) > 0) call model%coefficients(periods(p), factors(j, p, 1), factors(j, p, 2), factors(j, p, 3))
-    end do
-    if (.not. allocated(model%segments)) then
+    if (works_in_gc2(kernel)) then  ! from the ground up dip, or from the lower edge
+      call gc2_coordinates(surface%segments, k, x, y, u, t, status)
+      slack = maxval(panels(3, :, :)) * tan((90 - surface%dip) * degree) + 1
+      call beyond_ends(k, u, surface%u_min, surface%u_max, r_y0)
+      margin(:k) = reach(j)**2 - max(abs(t(:k)) - slack, 0.0_c_double)**2 - r_y0(:k)**2
+    else
+      call box_margin(panels, reach(j), k, x, y, margin)
       u(:k) = x(:k)
       t(:k) = y(:k)
     end if
+    if (all(margin(:k) < 0)) cycle
+
+    call place_at_fractions(placed, surface, fractions(:, 1), fractions(:, 2), hypocenter_weights)
+    call set_any_model(model, kernel, variant, magnitude(j), rake(j), surface, placed, max(periods(1), 0.01_c_double), &
+                       x(:k), y(:k))
+    do p = 1, n_periods
+      if (periods(p) > 0) call model%coefficients(periods(p), factors(j, p, 1), factors(j, p, 2), factors(j, p, 3))
+    end do
     call mixtures_at(model, work, u(:k), t(:k), near(:k), nodes(:, j, :), weights(:, j, :), footprint(j, :))
   end do
 end subroutine mixtures

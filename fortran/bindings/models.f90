@@ -63,26 +63,75 @@ subroutine bea20(style, magnitude, rake, dip, t_bot, d_bot, u_min, u_max, n_hypo
   call shared_sweep(model, periods, cuts, taken(1), n, u, t, f_d, phi_reduction, phi_hypocenter, status)
 end subroutine bea20
 
-subroutine sc08(gmm, magnitude, rake, n_panels, panels, n_hypocenters, hypocenters, hypocenter_panel, weights, &
-                n_periods, periods, n_cuts, cuts, taken, n, x, y, f_d, phi_reduction, phi_hypocenter, status)
+! Any model, for one rupture's panels and hypocenters, at sites on the map.
+subroutine any_model(kernel, variant, magnitude, rake, n_panels, panels, n_bounds, first_panel, dip, n_hypocenters, &
+                     points, panel, weights, n_periods, periods, n_cuts, cuts, taken, n, x, y, f_d, phi_reduction, &
+                     phi_hypocenter, status)
   !f2py threadsafe
   use, intrinsic :: iso_c_binding, only: c_double
-  use rupdir_sc08, only: sc08_model, set_sc08
+  use rupdir_any_model, only: set_any_model
+  use rupdir_surface, only: rupture_surface, placed_hypocenters, place_at_points, set_surface
+  use rupdir_sweep, only: directivity_model
   use rupdir_work_sharing, only: shared_sweep
   implicit none
-  integer, intent(in) :: gmm, n_panels, n_hypocenters, n_periods, n_cuts, cuts(n_cuts), n
+  integer, intent(in) :: kernel, variant, n_panels, n_bounds, n_hypocenters, n_periods, n_cuts, n
+  integer, intent(in) :: first_panel(n_bounds), panel(n_hypocenters), cuts(n_cuts)
   integer, intent(inout) :: taken(1)
-  real(c_double), intent(in) :: magnitude, rake, panels(3, 4, n_panels)
-  real(c_double), intent(in) :: hypocenters(3, n_hypocenters), weights(n_hypocenters)
-  integer, intent(in) :: hypocenter_panel(n_hypocenters)
-  real(c_double), intent(in) :: periods(n_periods), x(n), y(n)
+  real(c_double), intent(in) :: magnitude, rake, panels(3, 4, n_panels), dip
+  real(c_double), intent(in) :: points(n_hypocenters, 3), weights(n_hypocenters), periods(n_periods), x(n), y(n)
   real(c_double), intent(inout) :: f_d(n_periods, n), phi_reduction(n_periods, n), phi_hypocenter(n_periods, n)
   integer, intent(out) :: status
-  type(sc08_model) :: model
+  class(directivity_model), allocatable :: model
+  type(rupture_surface) :: surface
+  type(placed_hypocenters) :: placed
 
-  call set_sc08(model, gmm, magnitude, rake, panels, hypocenters, hypocenter_panel, weights)
+  call set_surface(surface, panels, first_panel, dip)
+  call place_at_points(placed, surface, points, panel, weights)
+  call set_any_model(model, kernel, variant, magnitude, rake, surface, placed, periods(1), x, y)
   call shared_sweep(model, periods, cuts, taken(1), n, x, y, f_d, phi_reduction, phi_hypocenter, status)
-end subroutine sc08
+end subroutine any_model
+
+! Its intermediate values for one hypocenter. Bea24 and Bea20 have theirs in rupture_arrays.f90.
+subroutine any_parts(kernel, variant, magnitude, rake, n_panels, panels, n_bounds, first_panel, dip, point, panel, &
+                     weight, n, x, y, n_parts, parts)
+  !f2py threadsafe
+  use, intrinsic :: iso_c_binding, only: c_double
+  use rupdir_kinds, only: block_size
+  use rupdir_any_model, only: set_any_model
+  use rupdir_map_model, only: map_model
+  use rupdir_surface, only: rupture_surface, placed_hypocenters, place_at_points, set_surface
+  use rupdir_sweep, only: directivity_model
+  implicit none
+  integer, intent(in) :: kernel, variant, n_panels, n_bounds, first_panel(n_bounds), panel(1), n, n_parts
+  real(c_double), intent(in) :: magnitude, rake, panels(3, 4, n_panels), dip, point(1, 3), weight(1), x(n), y(n)
+  real(c_double), intent(out) :: parts(n, n_parts)
+  class(directivity_model), allocatable :: model
+  type(rupture_surface) :: surface
+  type(placed_hypocenters) :: placed
+  integer :: i, j
+
+  call set_surface(surface, panels, first_panel, dip)
+  call place_at_points(placed, surface, point, panel, weight)
+  call set_any_model(model, kernel, variant, magnitude, rake, surface, placed, 1.0_c_double, x, y)
+  select type (model)
+  class is (map_model)
+    do i = 1, n, block_size
+      j = min(i + block_size - 1, n)
+      call model%parts(j - i + 1, x(i:j), y(i:j), parts(i:j, :))
+    end do
+  end select
+end subroutine any_parts
+
+subroutine ssga97_sigma_reduction(n, periods, reduction)
+  use, intrinsic :: iso_c_binding, only: c_double
+  use rupdir_ssga97, only: sigma_reduction
+  implicit none
+  integer, intent(in) :: n
+  real(c_double), intent(in) :: periods(n)
+  real(c_double), intent(out) :: reduction(n)
+
+  reduction = sigma_reduction(periods)
+end subroutine ssga97_sigma_reduction
 
 subroutine haz45_bea24(magnitude, u, t, r_y0, s_min, s_max, ztor, rake, period, variant, f_d, signed_phi, status)
   use rupdir_single_precision, only: bea24_single

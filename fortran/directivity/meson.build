@@ -7,7 +7,14 @@ kernel_sources += files(
   'bea24_table.f90',
   'bea24.f90',
   'bea20.f90',
+  'map_model.f90',
   'sc08.f90',
+  'somerville_plane.f90',
+  'bs13.f90',
+  'ssga97.f90',
+  'direct_point.f90',
+  'racetrack.f90',
+  'cy14_term.f90',
   'any_model.f90',
 )
 binding_sources += files('../bindings/models.f90', '../bindings/rupture_arrays.f90')

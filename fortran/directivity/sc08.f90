@@ -7,7 +7,8 @@ module rupdir_sc08
   use rupdir_kinds, only: dp, degree
   use rupdir_closest_point, only: closest_point
   use rupdir_interpolation, only: at_period
-  use rupdir_sweep, only: directivity_model
+  use rupdir_map_model, only: map_model, clip
+  use rupdir_pairs, only: scale_by_site
   use rupdir_vector_math, only: log_in_place
   implicit none
   private
@@ -28,15 +29,15 @@ module rupdir_sc08
      7.50_dp,  -0.3636_dp, 0.2411_dp,  -0.4627_dp, 0.2727_dp,  -0.3227_dp, 0.2147_dp,  -0.2797_dp, 0.1865_dp, &
     10.00_dp,  -0.5755_dp, 0.3489_dp,  -0.8285_dp, 0.4141_dp,  -0.6419_dp, 0.3522_dp,  -0.4847_dp, 0.2933_dp], [9, 10])
 
-  type, extends(directivity_model) :: sc08_model
+  type, extends(map_model) :: sc08_model
     integer :: gmm  !< 1 to 4 for AS6, BA6, CB6 and CY6
-    real(dp) :: f_m, rake, lowest(2), highest(2)
-    real(dp), allocatable :: panels(:, :, :), hypocenters(:, :)
+    real(dp) :: f_m, rake
+    real(dp), allocatable :: hypocenters(:, :)
     integer, allocatable :: hypocenter_panel(:)
   contains
-    procedure :: margin => sc08_margin
     procedure :: terms => sc08_terms
     procedure :: coefficients => sc08_coefficients
+    procedure :: parts => sc08_parts
   end type sc08_model
 
 contains
@@ -48,10 +49,9 @@ contains
     real(dp), intent(in) :: magnitude, rake, panels(:, :, :), hypocenters(:, :), weights(:)
 
     self%gmm = gmm
-    self%f_m = min(1.0_dp, max(0.0_dp, (magnitude - 5.6_dp) / 0.4_dp))
+    self%f_m = clip((magnitude - 5.6_dp) / 0.4_dp)
     self%rake = rake * degree
-    self%lowest = [minval(panels(1, :, :)), minval(panels(2, :, :))]
-    self%highest = [maxval(panels(1, :, :)), maxval(panels(2, :, :))]
+    self%reach = taper_end
     self%panels = panels
     self%hypocenters = hypocenters
     self%hypocenter_panel = hypocenter_panel
@@ -64,8 +64,37 @@ contains
     integer, intent(in) :: n
     real(dp), intent(in) :: x(n), y(n)
     real(dp), intent(out) :: term(size(self%weights) * n), footprint(n)
-    real(dp) :: sites(n, 3), closest(n, 3), r_rup(n), u(n), t(n), s(n), d(n), idp(n)
-    real(dp) :: epicenter_u(1), epicenter_t(1)
+    real(dp), dimension(n) :: r_rup, s, d
+
+    call predict(self, n, x, y, r_rup, s, d, term)
+    footprint = self%f_m * f_r(r_rup)
+    call scale_by_site(n, footprint, size(self%weights), term)
+  end subroutine sc08_terms
+
+  pure subroutine sc08_parts(self, n, x, y, parts)
+    class(sc08_model), intent(in) :: self
+    integer, intent(in) :: n
+    real(dp), intent(in) :: x(n), y(n)
+    real(dp), intent(out) :: parts(:, :)
+    real(dp), dimension(n) :: r_rup, s, d, idp
+
+    call predict(self, n, x, y, r_rup, s, d, idp)
+    parts = reshape([r_rup, s, d, idp, f_r(r_rup)], shape(parts))
+  end subroutine sc08_parts
+
+  elemental real(dp) function f_r(r_rup)
+    real(dp), intent(in) :: r_rup
+
+    f_r = clip((taper_end - r_rup) * (1 / (taper_end - taper_start)))
+  end function f_r
+
+  !> IDP for each hypocenter and site, and s and D for the last hypocenter.
+  pure subroutine predict(self, n, x, y, r_rup, s, d, each_idp)
+    type(sc08_model), intent(in) :: self
+    integer, intent(in) :: n
+    real(dp), intent(in) :: x(n), y(n)
+    real(dp), intent(out) :: r_rup(n), s(n), d(n), each_idp(size(self%weights) * n)
+    real(dp) :: sites(n, 3), closest(n, 3), u(n), t(n), idp(n), epicenter_u(1), epicenter_t(1)
     integer :: closest_panel(n), h, home
 
     sites(:, 1) = x
@@ -79,16 +108,15 @@ contains
           home = self%hypocenter_panel(h)
           call closest_point(self%panels, outward_from(home, size(self%panels, 3)), n, sites, r_rup, closest, &
                              closest_panel)
-          footprint = self%f_m * min(1.0_dp, max(0.0_dp, (taper_end - r_rup) * (1 / (taper_end - taper_start))))
         end if
         call travel_distances(self%panels, hypocenter, home, n, closest, closest_panel, s, d)
         call generalized_coordinates(self%panels, 1, hypocenter(1:1), hypocenter(2:2), epicenter_u, epicenter_t)
         call isochrone_predictor(self%panels(:, :, home), self%rake, hypocenter, epicenter_u(1), epicenter_t(1), &
                                  n, x, y, u, t, r_rup, s, d, idp)
-        term(h::size(self%weights)) = idp * footprint
+        each_idp(h::size(self%weights)) = idp
       end associate
     end do
-  end subroutine sc08_terms
+  end subroutine predict
 
   !> IDP, (1) to (4). corners is the panel that holds the hypocenter.
   pure subroutine isochrone_predictor(corners, rake, hypocenter, epicenter_u, epicenter_t, n, x, y, u, t, r_rup, &
@@ -238,17 +266,6 @@ contains
 
     unit = v / max(sqrt(sum(v**2)), 1.0e-100_dp)
   end function unit
-
-  !> From the distance to the box around the rupture, which R_rup is never less than.
-  pure subroutine sc08_margin(self, n, x, y, margin)
-    class(sc08_model), intent(in) :: self
-    integer, intent(in) :: n
-    real(dp), intent(in) :: x(n), y(n)
-    real(dp), intent(out) :: margin(n)
-
-    margin = taper_end**2 - max(self%lowest(1) - x, x - self%highest(1), 0.0_dp)**2 &
-             - max(self%lowest(2) - y, y - self%highest(2), 0.0_dp)**2
-  end subroutine sc08_margin
 
   !> b and a of (5). The model has no reduction of the standard deviation.
   pure subroutine sc08_coefficients(self, period, slope, offset, reduction)

@@ -17,6 +17,7 @@ from rupdir.geometry.rupture import Rupture, example_rupture
 from rupdir.geometry.sites import Sites
 from rupdir.models.bea20 import Bea20, bea20
 from rupdir.models.bea24 import Bea24, bea24
+from rupdir.models.cy14 import DPP, dpp
 from rupdir.models.directivity import Directivity, directivity, model_parts
 
 __version__ = _native.version
@@ -52,6 +53,7 @@ if TYPE_CHECKING:
     from rupdir.scenario.spectra import Spectrum, apply_directivity, spectrum
 
 __all__ = [
+    "DPP",
     "GC2",
     "Bea20",
     "Bea24",
@@ -75,6 +77,7 @@ __all__ = [
     "bea24",
     "directivity",
     "distances",
+    "dpp",
     "example_rupture",
     "gc2",
     "grid_around",

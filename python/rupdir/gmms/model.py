@@ -76,7 +76,7 @@ class GmmInput:
         """The number of records, n."""
         return _common_size([column.size for column in self._columns()])
 
-    def __getitem__(self, part: slice) -> "GmmInput":
+    def __getitem__(self, part: slice | NDArray[np.intp]) -> "GmmInput":
         """Some of the records."""
         return replace(self, **{name: value[part] for name, value in vars(self).items() if np.size(value) > 1})
 

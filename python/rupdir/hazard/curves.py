@@ -3,10 +3,11 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from itertools import product
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from rupdir import checks, models
 from rupdir._native import kernels
@@ -20,8 +21,9 @@ from rupdir.gmms.checked import check_periods
 from rupdir.hazard import parallel
 from rupdir.hazard.deaggregation import Deaggregation, deaggregate
 from rupdir.hazard.sources import Source
-from rupdir.hazard.terms import NO_MODEL, REACHED, GmmFunction, HazardModel, Task
+from rupdir.hazard.terms import NO_MODEL, REACHED, GmmFunction, HazardModel, Motion, Normals, SiteView, Task
 from rupdir.hazard.uniform_hazard import UniformHazard, uniform_hazard
+from rupdir.models.base import check_component
 from rupdir.models.mixtures import Cause
 from rupdir.scenario.spectra import check_pairing
 
@@ -38,7 +40,7 @@ class HazardCurves:
     Attributes
     ----------
     levels : array
-        RotD50 in g.
+        In g: RotD50, or with directivity the chosen component.
     period : array
         In s; 0 is PGA.
     rate, rate_directivity : array
@@ -99,6 +101,7 @@ def hazard_curves(
     hypocenters: str = "uniform",
     levels: ArrayLike | None = None,
     *,
+    component: str = "rotd50",
     truncation: float | None = None,
     max_distance: float = 200.0,
     extrapolate: bool = False,
@@ -128,11 +131,13 @@ def hazard_curves(
         `GmmInput`) that returns (ln_median, sigma), each of shape (periods, ruptures). Or a dict of these with
         weights that sum to 1.
     model
-        A directivity model, "auto", or "none"; or a dict of these with weights that sum to 1.
+        A directivity model, "auto", or "none"; or a dict of these with weights that sum to 1. "cy14" needs gmm="CY14".
     hypocenters
         "uniform", "mai" or "melgar-hayes".
     levels
         Rising, in g. By default 40 from 0.0001 to 10.
+    component
+        "rotd50"; or with "bs13" and "ssga97", "fn" or "fp", normal or parallel to each rupture's own strike.
     truncation
         Cut the ground motion's distribution at so many standard deviations, on both sides.
     max_distance
@@ -177,11 +182,9 @@ def hazard_curves(
         extrapolate=bool(extrapolate),
         truncation=np.inf if truncation is None else checks.number("truncation", truncation, 0.1, np.inf),
         max_distance=checks.number("max_distance", max_distance, 0, 1000, "km", above=True),
+        component=check_component(component),
     )
-    for choice in hazard.models.keys() - {NO_MODEL} if periods.any() else ():
-        for one in hazard.gmms:
-            if isinstance(one, Gmm):
-                check_pairing("bea20" if choice == "auto" else choice, one.name)
+    _check_choices(hazard)
 
     # The groups of add_exceedance: each Cause, where NONE holds the adjusted ruptures too; then the plain total.
     curves = np.zeros((sites.size, periods.size, len(Cause) + 1, len(levels)))
@@ -211,30 +214,52 @@ def _sum(job: tuple[HazardModel, Floats], task: Task) -> tuple[Floats, dict[str,
     curves = np.zeros((task.sites.stop - task.sites.start, *shape))
     beyond: dict[str, set[str]] = defaultdict(set)
 
-    def add(means: Floats, weights: Floats, sigma: Floats, rate: Floats, group: ArrayLike, total: Floats) -> None:
-        kernels.add_exceedance(
-            means.T, weights.T, sigma.T, rate, np.add(group, 1), ln_levels, hazard.truncation, total.T
-        )
+    def add(normals: Normals, rate: Floats, total: Floats) -> None:
+        rows, means, weights, sigma = normals
+        shared = rate[rows], np.ones(len(rows), np.int32), ln_levels, hazard.truncation
+        if weights.ndim == 2:
+            kernels.add_exceedance(means.T, weights.T, sigma.T, *shared, total.T)
+            return
+        for p, own in enumerate(weights):
+            kernels.add_exceedance(means[p, None].T, own.T, sigma[p, None].T, *shared, total[p, None].T)
+
+    def unadjusted(view: SiteView, motions: list[Motion], group: NDArray[np.int32]) -> Floats:
+        part, whole = np.zeros(shape), np.ones((1, len(group)))
+        for weight, ln_median, sigma in motions:
+            shared = view.rate * weight, group + 1, ln_levels, hazard.truncation
+            kernels.add_exceedance(ln_median.T[None], whole, sigma.T, *shared, part.T)
+        return part
 
     for view in hazard.views(task, POINTS_IF_TRUNCATED if hazard.truncation < 6 else POINTS):
-        own, whole = curves[view.site - task.sites.start], np.ones((len(view.rate), 1))
+        own = curves[view.site - task.sites.start]
         for branch in view.branches:
-            part = np.zeros(shape)
-            for motion in view.motions:
-                rate = view.rate * motion.weight
-                add(motion.ln_median[..., None], whole, motion.sigma, rate, branch.group, part)
+            part = unadjusted(view, view.motions, branch.group)
             own[:, -1] += branch.weight * part.sum(axis=1)
+            motions = [motion.less(branch.sigma_reduction) for motion in view.motions]
+            if branch.sigma_reduction is not None:
+                part = unadjusted(view, motions, branch.group)
             part[:, REACHED] = 0
-            for motion in view.motions:
-                for mixtures in branch.mixtures:
-                    means, sigma = motion.adjusted(mixtures)
-                    rate = view.rate[mixtures.rows] * motion.weight
-                    add(means, mixtures.weights, sigma, rate, np.zeros(len(rate), np.int32), part)
+            for motion, mixtures in product(motions, branch.mixtures):
+                add(view.adjusted(motion, mixtures), view.rate * motion.weight, part)
             own += branch.weight * part
         for gmm in hazard.gmms:
             if isinstance(gmm, Gmm):
                 beyond[gmm.name] |= gmm.beyond_range(view.inputs)
     return curves, beyond
+
+
+def _check_choices(hazard: HazardModel) -> None:
+    periods = hazard.periods[hazard.periods > 0]
+    for choice in filter(NO_MODEL.__ne__, hazard.models):
+        model = models.named(choice, hazard.component)
+        if not periods.size:
+            continue
+        model.check_periods(periods, extrapolate=False)
+        for gmm in hazard.gmms:
+            if isinstance(gmm, Gmm):
+                check_pairing(choice, gmm.name)
+            elif model.inside_gmm:
+                check_pairing(choice, "a GMM given as a function")
 
 
 def _check_sites(source: Source, sites: Sites) -> None:

@@ -1,14 +1,15 @@
 """The hazard at one level, shared among magnitudes, distances, epsilons and faults."""
 
 from dataclasses import dataclass, field, replace
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
 from rupdir._native import kernels
-from rupdir.checks import Floats, Integers
+from rupdir.checks import Floats
 from rupdir.hazard import parallel
-from rupdir.hazard.terms import NO_MODEL, REACHED, HazardModel, SiteView, Task
+from rupdir.hazard.terms import NO_MODEL, REACHED, HazardModel, Normals, SiteView, Task
 
 MAGNITUDE_EDGES = np.array([0, *np.arange(5, 9.1, 0.25), 10])
 DISTANCE_EDGES = np.array([0, 2, 5, 10, 15, 20, 30, 40, 60, 80, 100, 150, 200, 1000.0])
@@ -27,9 +28,9 @@ class Deaggregation:
         The level, in g.
     magnitude, r_rup, epsilon : array
         Means. Epsilon is the level's own, from each hypocenter's adjusted median and sigma.
-    f_d, phi_reduction : array
+    f_d, phi_reduction, sigma_reduction : array
         Means at the period of the level, counting unadjusted ruptures as 0.
-    f_d_spectrum, phi_reduction_spectrum : array
+    f_d_spectrum, phi_reduction_spectrum, sigma_reduction_spectrum : array
         The same with a last axis over all the periods, as a conditional spectrum needs them.
     shares : array
         With three last axes, for the bins between `magnitude_edges`, `distance_edges` and `epsilon_edges`. A bin
@@ -57,6 +58,8 @@ class Deaggregation:
     shares: Floats = field(repr=False)
     fault_shares: Floats = field(repr=False)
     faults: list[str] = field(repr=False)
+    sigma_reduction: Floats = field(repr=False)
+    sigma_reduction_spectrum: Floats = field(repr=False)
     magnitude_edges: Floats = field(repr=False, default_factory=MAGNITUDE_EDGES.copy)
     distance_edges: Floats = field(repr=False, default_factory=DISTANCE_EDGES.copy)
     epsilon_edges: Floats = field(repr=False, default_factory=EPSILON_EDGES.copy)
@@ -70,10 +73,11 @@ class Sums(NamedTuple):
     means: Floats  # of magnitude, R_rup and epsilon
     f_d: Floats
     phi_reduction: Floats
+    sigma_reduction: Floats
 
     @classmethod
     def zeros(cls, hazard: HazardModel, shape: tuple[int, ...]) -> "Sums":
-        sizes = BINS, (len(hazard.source.fault_names),), (3,), hazard.periods.shape, hazard.periods.shape
+        sizes = BINS, (len(hazard.source.fault_names),), (3,), *[hazard.periods.shape] * 3
         return cls(*(np.zeros(shape + size) for size in sizes))
 
 
@@ -97,12 +101,13 @@ def deaggregate(
 
     rate = sums.faults.sum(axis=-1)
     rate[rate == 0] = np.nan
-    bins, faults, means, f_d, reduction = ((total.T / rate.T).T.reshape(sa.shape + total.shape[3:]) for total in sums)
-    at_own_period = (np.einsum("sprp->spr", total) / rate for total in (sums.f_d, sums.phi_reduction))
-    own_f_d, own_reduction = (values.reshape(sa.shape) for values in at_own_period)
+    bins, faults, means, *spectra = ((total.T / rate.T).T.reshape(sa.shape + total.shape[3:]) for total in sums)
+    f_d, phi, sigma = ((np.einsum("sprp->spr", total) / rate).reshape(sa.shape) for total in sums[3:])
     magnitude, r_rup, epsilon = np.moveaxis(means, -1, 0)
     names = hazard.source.fault_names
-    return Deaggregation(sa, magnitude, r_rup, epsilon, own_f_d, own_reduction, f_d, reduction, bins, faults, names)
+    return Deaggregation(
+        sa, magnitude, r_rup, epsilon, f_d, phi, spectra[0], spectra[1], bins, faults, names, sigma, spectra[2]
+    )
 
 
 def _sum(job: tuple[HazardModel, Floats], task: Task) -> Sums:
@@ -117,26 +122,39 @@ def _sum(job: tuple[HazardModel, Floats], task: Task) -> Sums:
 def _add_level(sums: Sums, view: SiteView, period: int, ln_level: float, truncation: float) -> None:
     by_epsilon = np.zeros((len(view.rate), BINS[2]))
 
-    def add(rows: Integers, weight: float, *terms: Floats) -> tuple[Floats, Floats]:
-        """Each rupture's rate of exceedance, and that times the mean of its nodes."""
-        rate = weight * view.rate[rows]
-        arrays = (array.T for array in terms)
-        by_bin, epsilon, node = kernels.split_exceedance(*arrays, ln_level, truncation, EPSILON_EDGES[1:-1])
-        by_epsilon[rows] += (by_bin * rate).T
-        sums.means[2] += epsilon @ rate
-        return by_bin.sum(axis=0) * rate, node * rate
+    def split(normals: Normals, weight: float, nodes: Floats) -> tuple[Floats, Floats, Floats]:
+        """For each row: its rate of exceedance by epsilon, that times epsilon, and that times the mean of `nodes`."""
+        arrays = nodes.reshape(normals.weights.shape), normals.means[0], normals.weights, normals.sigma[0]
+        parts = kernels.split_exceedance(*(array.T for array in arrays), ln_level, truncation, EPSILON_EDGES[1:-1])
+        by_bin, epsilon, node = (part * (weight * view.rate[normals.rows]) for part in parts)
+        return by_bin, epsilon, node
 
-    for branch in view.branches:
-        plain = np.flatnonzero(branch.group != REACHED)
-        for motion in view.motions:
-            weight, whole = branch.weight * motion.weight, np.ones((len(plain), 1))
-            if plain.size:
-                add(plain, weight, whole, motion.ln_median[period, plain, None], whole, motion.sigma[period, plain])
-            for one in branch.mixtures:
-                means, sigma = motion.adjusted(one, slice(period, period + 1))
-                rate, times_node = add(one.rows, weight, one.nodes, means[0], one.weights, sigma[0])
-                sums.f_d[:] += one.slope @ times_node + one.offset @ (rate * one.footprint)
-                sums.phi_reduction[:] += one.reduction @ (rate * one.footprint)
+    def by_rupture(normals: Normals, values: Floats) -> Floats:
+        return np.bincount(normals.rows, values, len(view.rate))
+
+    def add(normals: Normals, weight: float, nodes: Floats, sigma_reduction: Floats | None) -> tuple[Floats, Floats]:
+        """Each rupture's rate of exceedance, and that times the mean of its nodes."""
+        by_bin, epsilon, node = split(normals, weight, nodes)
+        rates = np.array([by_rupture(normals, values) for values in by_bin])
+        by_epsilon[:] += rates.T
+        sums.means[2] += epsilon.sum()
+        if sigma_reduction is not None:
+            sums.sigma_reduction[:] += sigma_reduction @ rates.sum(axis=0)
+        return rates.sum(axis=0), by_rupture(normals, node)
+
+    own = slice(period, period + 1)
+    for branch, given in product(view.branches, view.motions):
+        motion, weight = given.less(branch.sigma_reduction), branch.weight * given.weight
+        if (plain := np.flatnonzero(branch.group != REACHED)).size:
+            add(motion.plain(plain, own), weight, np.ones(len(plain)), branch.sigma_reduction)
+        for one in branch.mixtures:
+            now = one.during(period)
+            normals = view.adjusted(motion, now, own)
+            rate, times_node = (values[one.rows] for values in add(normals, weight, now.nodes, branch.sigma_reduction))
+            if one.nodes.ndim == 3:  # each period has its own nodes, for the same hypocenters
+                times_node = np.array([split(normals, weight, nodes)[2] for nodes in one.nodes])
+            sums.f_d[:] += (one.slope * times_node + one.offset * rate * one.footprint).sum(axis=1)
+            sums.phi_reduction[:] += (one.reduction * rate * one.footprint).sum(axis=1)
 
     rate, magnitude, r_rup = by_epsilon.sum(axis=1), np.asarray(view.inputs.magnitude), np.asarray(view.inputs.r_rup)
     sums.means[:2] += rate @ magnitude, rate @ r_rup

@@ -1,7 +1,7 @@
 """The terms of the hazard sum: each rupture's ground motion at each site, and its adjustments."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from rupdir.checks import Floats, Integers, Mask
 from rupdir.errors import InputError
 from rupdir.geometry.sites import Sites
-from rupdir.gmms import Gmm, GmmInput, SiteTerms
+from rupdir.gmms import GMMS, Gmm, GmmInput, SiteTerms
 from rupdir.hazard.sources import BATCH, Source
-from rupdir.models.base import Model
+from rupdir.models.base import COMPONENTS, Model
 from rupdir.models.mixtures import Cause, Mixtures
 
 GmmFunction = Callable[[Floats, GmmInput], Any]
@@ -26,6 +26,15 @@ class Task(NamedTuple):
     sites: slice
 
 
+class Normals(NamedTuple):
+    """Mixtures of normal distributions of ln SA. The nodes of a row share a sigma."""
+
+    rows: Integers  # each one's rupture
+    means: Floats  # (period, row, node)
+    weights: Floats  # (row, node), or with the periods first
+    sigma: Floats  # (period, row)
+
+
 class Motion(NamedTuple):
     """One GMM's weight, and its results as (period, rupture)."""
 
@@ -33,15 +42,15 @@ class Motion(NamedTuple):
     ln_median: Floats
     sigma: Floats
 
-    def adjusted(self, mixtures: Mixtures, periods: slice = slice(None)) -> tuple[Floats, Floats]:
-        """The ln median at each node, as (period, rupture, node), and sigma less the model's reduction."""
-        center = self.ln_median[periods, mixtures.rows] + mixtures.offset[periods] * mixtures.footprint
-        variance = self.sigma[periods, mixtures.rows] ** 2 - (mixtures.reduction[periods] * mixtures.footprint) ** 2
-        if variance.size and variance.min() < 0:
-            raise InputError(f"a GMM's sigma is less than the model's reduction of it, {mixtures.reduction.max():g}")
-        means = np.multiply(mixtures.slope[periods, :, None], mixtures.nodes, order="C")
-        means += center[..., None]
-        return means, np.sqrt(variance)
+    def plain(self, rows: Integers, periods: slice = slice(None)) -> Normals:
+        return Normals(rows, self.ln_median[periods, rows, None], np.ones((len(rows), 1)), self.sigma[periods, rows])
+
+    def less(self, sigma_reduction: Floats | None) -> "Motion":
+        if sigma_reduction is None:
+            return self
+        if (self.sigma < sigma_reduction).any():
+            raise InputError(f"a GMM's sigma is less than the model's reduction of it, {sigma_reduction.max():g}")
+        return self._replace(sigma=self.sigma - sigma_reduction)
 
 
 class Branch(NamedTuple):
@@ -50,6 +59,7 @@ class Branch(NamedTuple):
     weight: float
     group: NDArray[np.int32]  # each rupture's Cause, or REACHED
     mixtures: list[Mixtures]  # of those that are REACHED
+    sigma_reduction: Floats | None  # (period, rupture); it holds beyond the model's reach too
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +72,26 @@ class SiteView:
     fault: Integers
     motions: list[Motion]
     branches: list[Branch]
+    periods: Floats
+
+    def adjusted(self, motion: Motion, mixtures: Mixtures, periods: slice = slice(None)) -> Normals:
+        """The motion at each node of mixtures that are for these periods."""
+        if mixtures.inside_gmm:
+            return self._inside_cy14(mixtures, periods)
+        center = motion.ln_median[periods, mixtures.rows] + mixtures.offset * mixtures.footprint
+        variance = motion.sigma[periods, mixtures.rows] ** 2 - (mixtures.reduction * mixtures.footprint) ** 2
+        if variance.size and variance.min() < 0:
+            raise InputError(f"a GMM's sigma is less than the model's reduction of it, {mixtures.reduction.max():g}")
+        means = np.multiply(mixtures.slope[..., None], mixtures.nodes, order="C")
+        means += center[..., None]
+        return Normals(mixtures.rows, means, mixtures.weights, np.sqrt(variance))
+
+    def _inside_cy14(self, mixtures: Mixtures, periods: slice) -> Normals:
+        """On soil, sigma too depends on the motion on rock, so each node is a row."""
+        rows = mixtures.rows.repeat(mixtures.nodes.shape[1])
+        delta_dpp = mixtures.nodes / np.maximum(mixtures.footprint, 1e-300)[:, None]
+        motion = GMMS["CY14"](self.periods[periods], replace(self.inputs[rows], delta_dpp=delta_dpp.ravel()))
+        return Normals(rows, motion.ln_median[..., None], mixtures.weights.reshape(-1, 1), motion.sigma)
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,6 +108,7 @@ class HazardModel:
     extrapolate: bool
     truncation: float
     max_distance: float
+    component: str
 
     def settings(self) -> dict[str, str]:
         def weighted(weights: Mapping[Any, float]) -> str:
@@ -94,6 +125,7 @@ class HazardModel:
         return {
             "GMMs": f"{weighted(self.gmms)}; region {terms.region}",
             "directivity": weighted(self.models) + ", extrapolated to larger magnitudes" * self.extrapolate,
+            "component": COMPONENTS[self.component],
             "hypocenters": self.hypocenters,
             "Vs30": f"{span(terms.vs30, ' m/s')}, {known_as}",
             "basin_depths": f"Z1.0 {span(terms.z1p0, ' km')}; Z2.5 {span(terms.z2p5, ' km')}",
@@ -118,14 +150,19 @@ class HazardModel:
             takes: dict[Model, Mask] = {}
             causes = np.zeros(len(earthquakes), np.int32)
             if choice != NO_MODEL:
-                takes, causes = earthquakes.assign(choice, [Cause.TOO_LARGE] * self.extrapolate)
+                takes, causes = earthquakes.assign(choice, [Cause.TOO_LARGE] * self.extrapolate, self.component)
             wanted = counted.any(axis=0) & self.periods.any()
             mixtures = [
                 one
                 for model, mine in takes.items()
                 for one in earthquakes.mixtures(model, mine & wanted, sites, self.periods, self.hypocenters, points)
             ]
-            branches.append(Branch(weight, causes, mixtures))
+            reductions = [
+                model.sigma_reduction(self.periods, earthquakes.rake) * mine
+                for model, mine in takes.items()
+                if model.reduces_sigma
+            ]
+            branches.append(Branch(weight, causes, mixtures, np.sum(reductions, axis=0) if reductions else None))
 
         of_ruptures: dict[str, Any] = {"magnitude": earthquakes.magnitude, "rake": earthquakes.rake, "dip": shape.dip}
         of_ruptures |= {"ztor": shape.ztor, "width": shape.width, "z_hyp": (shape.ztor + shape.zbot) / 2}
@@ -141,6 +178,7 @@ class HazardModel:
                 batch.fault_of_piece[shape.piece_numbers(where.nearest[k, near])],
                 [_motion(gmm, weight, self.periods, inputs) for gmm, weight in self.gmms.items()],
                 [_at_site(branch, k, counted[k], near) for branch in branches],
+                self.periods,
             )
 
 
@@ -150,7 +188,8 @@ def _at_site(branch: Branch, site: int, counted: Mask, near: Integers) -> Branch
     for one in mixtures:
         one.rows[:] = np.searchsorted(near, one.rows)
         group[one.rows] = REACHED
-    return Branch(branch.weight, group, [one for one in mixtures if one.rows.size])
+    reduction = None if branch.sigma_reduction is None else branch.sigma_reduction[:, near]
+    return Branch(branch.weight, group, [one for one in mixtures if one.rows.size], reduction)
 
 
 def _motion(gmm: Gmm | GmmFunction, weight: float, periods: Floats, inputs: GmmInput) -> Motion:

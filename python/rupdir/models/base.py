@@ -1,15 +1,16 @@
 """What every model shares: its ranges, and the running of its kernel over sites and periods."""
 
-from abc import ABC, abstractmethod
+import copy
 from collections.abc import Callable
-from typing import NamedTuple
+from functools import partial
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from rupdir import checks, threads
 from rupdir._native import kernels
-from rupdir.checks import Floats
+from rupdir.checks import Floats, Integers, Mask
 from rupdir.errors import InputError, notice
 from rupdir.geometry.gc2 import raise_bad_site
 from rupdir.geometry.hypocenters import PlacedHypocenters
@@ -17,6 +18,7 @@ from rupdir.geometry.rupture import Rupture
 from rupdir.geometry.surface import Surface
 
 NGA_WEST2 = ("ASK14", "BSSA14", "CB14")
+COMPONENTS = {"rotd50": "RotD50", "fn": "fault-normal", "fp": "fault-parallel"}  # in the order of the kernels' variants
 EXTRAPOLATE_HINT = "--extrapolate (extrapolate=True in Python) goes beyond it"
 
 
@@ -36,8 +38,8 @@ class Adjustments(NamedTuple):
     phi_hypocenter: Floats  # with one hypocenter, a read-only array of zeros that takes no memory
 
 
-class Model(ABC):
-    """A directivity model, as `rupdir.directivity` uses it."""
+class Model:
+    """A directivity model, as `rupdir.directivity` uses it. A new one needs only the attributes that have no value."""
 
     name: str
     title: str
@@ -47,9 +49,33 @@ class Model(ABC):
     depth_matters: bool  # whether the hypocenter's depth plays a part
     reach: float  # km; no site farther than this in the model's own distance is adjusted
     kernel: tuple[int, int]  # the model and its variant, for any_model.f90
+    part_names: tuple[str, ...]  # of the kernel's intermediate values
+    components: tuple[str, ...] = ("rotd50",)
+    component = "rotd50"
+    own_gmm_only = False  # other GMMs are refused, and not only warned of
+    inside_gmm = False  # it is CY14's own term, which comes ahead of the nonlinear site term
+    reduces_sigma = False
     strike_slip_only = False
     origin_at_ground = False  # it measures from where the rupture's plane meets the ground
     one_even_strip_only = False
+
+    def of_component(self, component: str) -> Self:
+        component = check_component(component)
+        if component == self.component:
+            return self
+        if component not in self.components:
+            raise InputError(f"{self.title} has no {COMPONENTS[component]} component; bs13 and ssga97 have one")
+        other = copy.copy(self)
+        other.component, other.kernel = component, (self.kernel[0], self.components.index(component) + 1)
+        return other
+
+    def by_period(self, rake: ArrayLike) -> Mask:
+        """For which ruptures the pattern changes shape with period, so that the kernel takes one period at a time."""
+        return np.zeros(np.shape(rake), bool)
+
+    def sigma_reduction(self, periods: Floats, rake: ArrayLike) -> Floats:
+        """What is subtracted from the total sigma at every site, in the shape of the periods and then the rakes."""
+        return np.zeros(periods.shape + np.shape(rake))
 
     def reach_of(self, magnitude: Floats, rake: Floats) -> Floats:
         """`reach` for each of many ruptures. A tighter bound saves work, and changes no result."""
@@ -86,7 +112,12 @@ class Model(ABC):
     def check_rupture(self, rupture: Rupture, extrapolate: bool) -> None:
         self.check_magnitude(rupture.magnitude, extrapolate)
 
-    @abstractmethod
+    def arguments(self, rupture: Rupture, placed: PlacedHypocenters) -> tuple[object, ...]:
+        """Those from which any_model.f90 sets the model up."""
+        surface = rupture.surface
+        shape = surface.panels.T, _first_panels(surface), surface.dip
+        return *self.kernel, rupture.magnitude, rupture.rake, *shape, placed.points, placed.panel + 1, placed.weights
+
     def evaluate(
         self,
         rupture: Rupture,
@@ -96,10 +127,32 @@ class Model(ABC):
         workers: int | None,
     ) -> Adjustments:
         """The adjustments at sites (x, y), in the km of the rupture's surface."""
+        sizes = len(placed.weights), 4 * len(rupture.surface.panels)
+        run = partial(run_kernel, kernels.any_model, self.arguments(rupture, placed), *sizes)
+        if periods.size == 1 or not self.by_period(rupture.rake):
+            return run(periods, sites, workers)
+        results = Adjustments(*np.empty((3, *result_shape(sites[0], periods))))
+        for p, period in enumerate(periods):
+            for result, values in zip(results, run(np.array(period), sites, workers), strict=True):
+                result[..., p] = values
+        return results
 
     def parts(self, rupture: Rupture, placed: PlacedHypocenters, sites: tuple[Floats, Floats]) -> dict[str, Floats]:
         """Intermediate values for one hypocenter."""
-        raise InputError(f"{self.title} has no parts to show; they are there for Bea24 and Bea20")
+        x, y = (array.ravel() for array in sites)
+        if not all(np.abs(array).max(initial=0) <= checks.MAX_COORDINATE for array in (x, y)):
+            raise_bad_site(x=x, y=y)
+        count = len(self.part_names)
+        columns = kernels.any_parts(*self.arguments(rupture, placed), x, y, count).T if x.size else np.empty((count, 0))
+        return {name: column.reshape(sites[0].shape) for name, column in zip(self.part_names, columns, strict=True)}
+
+
+def check_component(component: str) -> str:
+    return checks.choice("component", component.lower() if isinstance(component, str) else component, COMPONENTS)
+
+
+def _first_panels(surface: Surface) -> Integers:
+    return np.cumsum([1, *(len(strand.top) - 1 for strand in surface.strands)])
 
 
 def result_shape(sites: Floats, periods: Floats) -> tuple[int, ...]:
@@ -150,9 +203,8 @@ def check_ends(s_min: ArrayLike, s_max: ArrayLike) -> tuple[checks.Numbers, chec
 
 def origins(surface: Surface, placed: PlacedHypocenters, *, at_ground: bool) -> tuple[Floats, Floats, Floats]:
     """For each hypocenter: U and T up dip of it, on the upper edge or at the ground, and its distance down dip."""
-    first_panel = np.cumsum([1, *(len(strand.top) - 1 for strand in surface.strands)])
     u, t, d_hyp = kernels.origins(
-        at_ground, surface.panels.T, first_panel, surface.dip, placed.points, placed.panel + 1
+        at_ground, surface.panels.T, _first_panels(surface), surface.dip, placed.points, placed.panel + 1
     )
     # On a tangled rupture U can fall beyond an end, and the models need it between them.
     inside = np.clip(u, *surface.trace.u_range)

@@ -33,10 +33,14 @@ class Directivity:
         Taken from the within-event standard deviation, in quadrature.
     phi_hypocenter : array
         The standard deviation of f_D over hypocenters; added in quadrature.
+    sigma_reduction : array
+        Subtracted from the total standard deviation, and not in quadrature. It is 0 but for "ssga97", and read-only.
     period : array
         Seconds.
     model : str
         The one that was used, which matters after "auto".
+    component : str
+        "rotd50", "fn" or "fp".
     f_d_by_hypocenter : array or None
         With `distribution=True`, f_D with one more, last, axis.
 
@@ -56,6 +60,8 @@ class Directivity:
     f_d_by_hypocenter: Floats | None = field(repr=False)
     _surface: Surface = field(repr=False)
     _placed: PlacedHypocenters = field(repr=False)
+    sigma_reduction: Floats = field(repr=False)
+    component: str
 
     @property
     def amplification(self) -> Floats:
@@ -79,6 +85,7 @@ def directivity(
     *,
     extrapolate: bool = False,
     distribution: bool = False,
+    component: str = "rotd50",
 ) -> Directivity:
     """The directivity adjustments of a rupture at sites, for one period or a list of them.
 
@@ -92,8 +99,8 @@ def directivity(
     period : float or list of float
         Seconds, 0.01 to 10.
     model : str, default "auto"
-        "bea24-1", "bea24-2", "bea20", "sc08-as6", "sc08-ba6", "sc08-cb6" or "sc08-cy6". "auto" is Bea24 Model 1
-        where it applies, else Bea20.
+        "bea24-1", "bea24-2", "bea20", "cy14", "bs13", "sc08-as6", "sc08-ba6", "sc08-cb6", "sc08-cy6" or "ssga97".
+        "auto" is Bea24 Model 1 where it applies, else Bea20. The f_D of "cy14" is that on reference rock.
     hypocenters : str, Hypocenters or (positions, weights), optional
         A distribution to average over, such as "uniform", "mai" or "melgar-hayes". By default the rupture's own.
     workers : int, optional
@@ -102,6 +109,8 @@ def directivity(
         Accept a magnitude, rake or period outside the model's published range.
     distribution : bool, default False
         Also keep f_D for each hypocenter.
+    component : {"rotd50", "fn", "fp"}
+        With "bs13" or "ssga97", f_D can take a GMM's RotD50 to the fault-normal or the fault-parallel component.
 
     Returns
     -------
@@ -115,7 +124,7 @@ def directivity(
     array([-0.163])
     """
     check_rupture(rupture)
-    chosen = models.choose(model, rupture)
+    chosen = models.choose(model, rupture, component)
     chosen.check_rupture(rupture, extrapolate)
     applicability.report(rupture, chosen.name)
     periods = chosen.check_periods(period, extrapolate)
@@ -131,11 +140,12 @@ def directivity(
         each = np.empty((*adjustments.f_d.shape, count))
         for h in range(count):
             each[..., h] = chosen.evaluate(rupture, placed.one(h), (x, y), periods, workers).f_d
-    return Directivity(*adjustments, periods, chosen.name, each, rupture.surface, placed)
+    reduction = np.broadcast_to(chosen.sigma_reduction(periods, rupture.rake), adjustments.f_d.shape)
+    return Directivity(*adjustments, periods, chosen.name, each, rupture.surface, placed, reduction, chosen.component)
 
 
 def model_parts(rupture: Rupture, sites: Sites, model: str = "auto", *, extrapolate: bool = False) -> dict[str, Floats]:
-    """U, T and the intermediate values of Bea24 or Bea20, for the rupture's own hypocenter.
+    """A model's intermediate values, for the rupture's own hypocenter.
 
     Parameters
     ----------
@@ -145,7 +155,8 @@ def model_parts(rupture: Rupture, sites: Sites, model: str = "auto", *, extrapol
     Returns
     -------
     dict of arrays with the shape of the sites
-        "u" and "t" in km from the model's origin, and the terms that its page names. None depends on period.
+        Those that the model's page names, such as "u" and "t" in km from its origin, or SC08's "idp". None depends on
+        period or component.
 
     Examples
     --------

@@ -3,6 +3,8 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import cached_property
+from itertools import product
 
 import numpy as np
 from numpy.typing import NDArray
@@ -41,7 +43,8 @@ class Cause(IntEnum):
 class Mixtures:
     """One model on some ruptures. At node k, f_D = slope * nodes[k] + offset * footprint.
 
-    phi_red is reduction * footprint. Where the model does not reach a site, every weight is 0.
+    phi_red is reduction * footprint. Where the model does not reach a site, every weight is 0. A model that goes
+    `by_period` gives `nodes`, `weights` and `footprint` a first axis for the periods.
     """
 
     rows: Integers  # which ruptures
@@ -51,13 +54,25 @@ class Mixtures:
     slope: Floats  # (period, rupture), and 0 for PGA
     offset: Floats
     reduction: Floats
+    inside_gmm: bool = False  # then nodes / footprint is centered DPP
 
     def at(self, site: int, wanted: Mask) -> "Mixtures":
         """Without the axis of sites: those of the `wanted` rows that reach one site."""
-        kept = np.flatnonzero(wanted & self.weights[site].any(axis=1))
-        by_site = (array[site, kept] for array in (self.nodes, self.weights, self.footprint))
-        by_period = (array[:, kept] for array in (self.slope, self.offset, self.reduction))
-        return Mixtures(self.rows[kept], *by_site, *by_period)
+        kept = np.flatnonzero(wanted & self.reached[site])
+        nodes, weights = (array[..., site, kept, :] for array in (self.nodes, self.weights))
+        factors = (array[:, kept] for array in (self.slope, self.offset, self.reduction))
+        return Mixtures(self.rows[kept], nodes, weights, self.footprint[..., site, kept], *factors, self.inside_gmm)
+
+    @cached_property
+    def reached(self) -> Mask:
+        """Before `at`, as (site, rupture). It is the same at every period."""
+        return np.asarray((self.weights[0] if self.weights.ndim == 4 else self.weights).any(axis=-1))
+
+    def during(self, period: int) -> "Mixtures":
+        """After `at`: one period's."""
+        own = (array[period] if self.nodes.ndim == 3 else array for array in (self.nodes, self.weights, self.footprint))
+        factors = (array[period : period + 1] for array in (self.slope, self.offset, self.reduction))
+        return Mixtures(self.rows, *own, *factors, self.inside_gmm)  # type: ignore[call-arg]
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,9 +91,10 @@ class Earthquakes:
     def strike_slip(self) -> Mask:
         return np.asarray((np.abs(self.rake) <= 30) | (np.abs(self.rake) >= 150))
 
-    def assign(self, choice: str, lifted: Collection[Cause] = ()) -> tuple[dict[Model, Mask], NDArray[np.int32]]:
+    def assign(self, choice: str, lifted: Collection[Cause] = (), component: str = "rotd50") -> tuple[dict[Model, Mask], NDArray[np.int32]]:
         """The ruptures that each model takes, and each rupture's Cause. The causes in `lifted` do not count."""
-        chosen = {models.MODELS[choice]: np.ones(len(self), bool)} if choice != "auto" else self._automatic()
+        named = models.named(choice, component)
+        chosen = {named: np.ones(len(self), bool)} if choice != "auto" else self._automatic()
         causes = np.zeros(len(self), np.int32)
         for model, mine in chosen.items():
             for cause, holds in reversed(self._refusals(model).items()):
@@ -109,21 +125,27 @@ class Earthquakes:
     ) -> list[Mixtures]:
         """The `points`-point Gauss rules of the wanted ruptures, or with None all their hypocenters.
 
-        The hypocenters' depths depend on the mechanism, so there is a Mixtures for each of the two classes.
+        There is a Mixtures for each class of mechanism, on which the hypocenters' depths depend, and another for those
+        of its ruptures that go by period.
         """
-        places = self.geometry.points_of(sites)
+        places, stepwise = self.geometry.points_of(sites), model.by_period(self.rake)
         results = []
-        for rake, mine in ((0, self.strike_slip), (90, ~self.strike_slip)):
-            if not (rows := np.flatnonzero(wanted & mine)).size:
+        for (rake, mine), by_period in product(((0, self.strike_slip), (90, ~self.strike_slip)), (False, True)):
+            if not (rows := np.flatnonzero(wanted & mine & (stepwise == by_period))).size:
                 continue
             cells = Hypocenters.named(hypocenters, down=CELLS_DOWN if model.depth_matters else None, rake=rake)
             fractions = cells.positions if model.depth_matters else np.outer(cells.positions, [1, 0])
-            nodes, weights = np.zeros((2, len(places), len(rows), points or len(cells)))
-            footprint, factors = np.zeros(nodes.shape[:2]), np.zeros((3, len(periods), len(rows)))
+            calls = periods[:, None] if by_period else periods[None]
+            nodes, weights = np.zeros((2, len(calls), len(places), len(rows), points or len(cells)))
+            footprint, factors = np.zeros(nodes.shape[:3]), np.zeros((len(calls), 3, calls.shape[1], len(rows)))
             magnitude, rakes = self.magnitude[rows], self.rake[rows]
-            kernels.mixtures(
-                *self.geometry.layout, rows + 1, magnitude, rakes, *model.kernel, model.reach_of(magnitude, rakes),
-                fractions, cells.weights, places, periods, nodes.T, weights.T, footprint.T, factors.T,
-            )  # fmt: skip
-            results.append(Mixtures(rows, nodes, weights, footprint, *factors))
+            for k, own in enumerate(calls):
+                kernels.mixtures(
+                    *self.geometry.layout, rows + 1, magnitude, rakes, *model.kernel, model.reach_of(magnitude, rakes),
+                    fractions, cells.weights, places, own, nodes[k].T, weights[k].T, footprint[k].T, factors[k].T,
+                )  # fmt: skip
+            if not by_period:
+                nodes, weights, footprint = nodes[0], weights[0], footprint[0]
+            slope, offset, reduction = np.concatenate(factors, axis=1)
+            results.append(Mixtures(rows, nodes, weights, footprint, slope, offset, reduction, model.inside_gmm))
         return results

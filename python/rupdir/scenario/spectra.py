@@ -1,7 +1,7 @@
 """Response spectra with and without directivity."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import NormalDist
 
 import numpy as np
@@ -17,6 +17,7 @@ from rupdir.geometry.sites import Sites, check_sites
 from rupdir.models.base import NGA_WEST2
 from rupdir.models.bea20 import Bea20
 from rupdir.models.bea24 import Bea24
+from rupdir.models.cy14 import CENTERED, CY14Model
 from rupdir.models.directivity import Directivity, directivity
 from rupdir.tables.text import plain_name
 
@@ -33,7 +34,8 @@ def apply_directivity(
     median
         In the GMM's units, not their logarithm. It has the shape of `result.f_d`, or of its last axes.
     sigma
-        The GMM's total or within-event standard deviation, in natural log units, shaped likewise.
+        The GMM's total or within-event standard deviation, in natural log units, shaped likewise. With
+        "ssga97" it must be the total.
     gmm
         The GMM's name, to have it checked against those that the model was fitted to.
 
@@ -50,8 +52,14 @@ def apply_directivity(
     >>> print(f"{median:.3f} g, {sigma:.3f}")
     0.144 g, 0.679
     """
+    model = result.model if isinstance(result, Directivity) else "bea20"
     if gmm is not None:
-        check_pairing(result.model if isinstance(result, Directivity) else "bea20", gmm)
+        check_pairing(model, gmm)
+    if models.named(model).inside_gmm:
+        notice(
+            "cy14's f_D is for CY14 on reference rock, and overstates the change on soil; "
+            "spectrum(), or ground_motion() with delta_dpp=, puts it ahead of the nonlinear site term"
+        )
     median, sigma = checks.within("median", median, 0, 1e100), checks.within("sigma", sigma, 0, 10)
     for name, array in (("median", median), ("sigma", sigma)):
         if array.shape != result.f_d.shape[result.f_d.ndim - array.ndim :]:
@@ -63,22 +71,28 @@ def apply_directivity(
                 f"{name} of shape {array.shape} is ambiguous: it is applied along the last axes of f_d (the periods, "
                 f"if there are several), but fits the first too. Give it the whole shape, {result.f_d.shape}"
             )
-    reduced = sigma**2 - result.phi_reduction**2
-    if (reduced < 0).any():
-        raise InputError(f"sigma is less than the model's reduction of it, {result.phi_reduction.max():g}")
-    return median * np.exp(result.f_d), np.sqrt(reduced + getattr(result, "phi_hypocenter", 0) ** 2)
+    subtracted = getattr(result, "sigma_reduction", 0)
+    if (sigma - subtracted < result.phi_reduction).any():
+        reduction = np.max(result.phi_reduction + subtracted)
+        raise InputError(f"sigma is less than the model's reduction of it, {reduction:g}")
+    variance = (sigma - subtracted) ** 2 - result.phi_reduction**2 + getattr(result, "phi_hypocenter", 0) ** 2
+    return median * np.exp(result.f_d), np.sqrt(variance)
 
 
 def check_pairing(model: str, gmm: str) -> None:
-    fitted, name = models.MODELS[model].gmms, plain_name(gmm).upper()
-    if name in fitted:
+    chosen, name = models.named(model), plain_name(gmm).upper()
+    if name in chosen.gmms:
         return
-    if fitted != NGA_WEST2:
-        raise InputError(f"{model} was fitted to {fitted[0]} alone, and cannot adjust {gmm}; use bea24-1 or bea20")
+    if chosen.inside_gmm:
+        raise InputError(f"{model} is a term of CY14 alone, and cannot adjust {gmm}; give --gmm CY14 (gmm= in Python)")
+    if chosen.own_gmm_only:
+        raise InputError(f"{model} was fitted to {chosen.gmms[0]} alone, and cannot adjust {gmm}; use bea24-1 or bea20")
     if name == "CY14":
         notice("CY14 has a directivity term of its own, so adjusting it may count directivity twice")
+    elif chosen.gmms != NGA_WEST2:
+        notice(f"{chosen.title} was fitted to {chosen.gmms[0]}, and is for comparison with older studies")
     else:
-        notice(f"the model was fitted to {', '.join(fitted)}, not to {gmm}")
+        notice(f"the model was fitted to {', '.join(chosen.gmms)}, not to {gmm}")
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,7 +104,7 @@ class Spectrum:
     median, sigma
         The GMMs' RotD50 in g, and its total standard deviation in natural log units.
     median_directivity, sigma_directivity
-        The same, adjusted for directivity.
+        The same, adjusted for directivity, and for the component if one was chosen.
     fractile
         That of `sa` and `sa_directivity`.
     gmms
@@ -139,6 +153,7 @@ def spectrum(
     extrapolate: bool = False,
     region: str = "california",
     vs30_measured: ArrayLike | None = None,
+    component: str = "rotd50",
 ) -> Spectrum:
     """Spectra from NGA-West2 GMMs, with and without directivity.
 
@@ -154,8 +169,8 @@ def spectrum(
         "ASK14", "BSSA14", "CB14", their "mean", "CY14", "I14", or a dict of names and weights that sum to 1.
     fractile
         Of `sa` and `sa_directivity`; 0.84 is the 84th percentile.
-    model, hypocenters, workers, extrapolate
-        As for `directivity`.
+    model, hypocenters, workers, extrapolate, component
+        As for `directivity`. "cy14" needs gmm="CY14", and enters it ahead of its nonlinear site term.
     region
         "california", "global", "china", "italy", "japan", "taiwan" or "turkey".
     vs30_measured
@@ -183,7 +198,7 @@ def spectrum(
     for name in weights:
         check_pairing(models.choose(model, rupture).name, name)
 
-    result = directivity(rupture, sites, periods, model, hypocenters, workers, extrapolate=extrapolate)
+    result = directivity(rupture, sites, periods, model, hypocenters, workers, extrapolate=extrapolate, component=component)
     where = distances(rupture, sites, workers)
     inputs = gmms.GmmInput(
         magnitude=rupture.magnitude,
@@ -200,5 +215,25 @@ def spectrum(
     )
     ln_median, sigma = (a.reshape(result.f_d.shape) for a in gmms.mean_motion(weights, periods, inputs, workers))
     median = np.exp(ln_median)
-    adjusted = apply_directivity(result, median, sigma)
+    if models.named(result.model).inside_gmm:
+        adjusted = _inside_cy14(rupture, sites, result, inputs, workers)
+    else:
+        adjusted = apply_directivity(result, median, sigma)
     return Spectrum(median, sigma, *adjusted, fractile, weights, terms.vs30, where.r_rup, result)
+
+
+def _inside_cy14(
+    rupture: Rupture, sites: Sites, result: Directivity, inputs: gmms.GmmInput, workers: int | None
+) -> tuple[Floats, Floats]:
+    """The median and sigma with centered DPP in the GMM.
+
+    Over hypocenters it takes two values, one standard deviation to each side of its mean. ln SA is so nearly linear in
+    it that these keep the mean and the variance.
+    """
+    xy = rupture.surface.site_xy(sites, workers)
+    mean, _, spread = CY14Model(CENTERED).evaluate(rupture, result._placed, xy, np.ones(()), workers)
+    values = (mean - spread, mean + spread) if spread.any() else (mean,)
+    motions = [gmms.GMMS["CY14"](result.period, replace(inputs, delta_dpp=value.ravel())) for value in values]
+    ln_medians = np.array([motion.ln_median for motion in motions])
+    variance = np.mean([motion.sigma**2 for motion in motions], axis=0) + ln_medians.var(axis=0)
+    return np.exp(ln_medians.mean(axis=0)).T.reshape(result.f_d.shape), np.sqrt(variance).T.reshape(result.f_d.shape)

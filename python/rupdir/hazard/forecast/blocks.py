@@ -38,10 +38,11 @@ class Job:
     model: str
     hypocenters: str
     extrapolate: bool
+    component: str = "rotd50"
 
     def run(self, span: tuple[int, int]) -> BlockResult:
         earthquakes = self.forecast.earthquakes(*span)
-        takes, causes = earthquakes.assign(self.model, PUBLISHED_RANGE if self.extrapolate else ())
+        takes, causes = earthquakes.assign(self.model, PUBLISHED_RANGE if self.extrapolate else (), self.component)
         names = np.full(len(earthquakes), NO_MODEL, object)
         rows, sites = [np.empty(0, np.int32)], [np.empty(0, np.int32)]
         values = [np.empty((3, 0, len(self.periods)), np.float32)]
@@ -52,7 +53,7 @@ class Job:
                 some = Sites(self.lon[start : start + step], self.lat[start : start + step], geographic=True)
                 # Two Gauss points keep the mean and the variance exactly.
                 for one in earthquakes.mixtures(model, mine, some, self.periods, self.hypocenters, 2):
-                    site, row = np.nonzero(one.weights[..., 0] + one.weights[..., 1])
+                    site, row = np.nonzero(one.reached)
                     rows.append(one.rows[row].astype(np.int32))
                     sites.append((start + site).astype(np.int32))
                     values.append(_moments(one, site, row))
@@ -62,8 +63,8 @@ class Job:
 
 
 def _moments(mixtures: Mixtures, site: NDArray[np.intp], row: NDArray[np.intp]) -> NDArray[np.float32]:
-    (a, b), (weight_a, weight_b) = mixtures.nodes[site, row].T, mixtures.weights[site, row].T
-    footprint, slope = mixtures.footprint[site, row], mixtures.slope[:, row]
+    (a, b), (weight_a, weight_b) = (np.moveaxis(x[..., site, row, :], -1, 0) for x in (mixtures.nodes, mixtures.weights))
+    footprint, slope = mixtures.footprint[..., site, row], mixtures.slope[:, row]
     f_d = slope * (weight_a * a + weight_b * b) + mixtures.offset[:, row] * footprint
     deviation = np.abs(slope * (a - b)) * np.sqrt(weight_a * weight_b)
     return np.array([f_d, mixtures.reduction[:, row] * footprint, deviation], np.float32).transpose(0, 2, 1)

@@ -36,6 +36,7 @@ def run_forecast(
     model: str = "auto",
     hypocenters: str = "uniform",
     extrapolate: bool = False,
+    component: str = "rotd50",
     workers: int | None = None,
     scheduler: str | None = None,
     progress: parallel.Progress | None = None,
@@ -52,7 +53,7 @@ def run_forecast(
         One or a list, in s.
     sites
         In degrees; by default `forecast.grid()`.
-    model, hypocenters, extrapolate
+    model, hypocenters, extrapolate, component
         As for `directivity`, with a distribution's name.
     workers, scheduler
         The most threads to use, or the address of a Dask cluster.
@@ -74,7 +75,7 @@ def run_forecast(
         raise InputError(f"forecast must come from read_forecast; it is a {type(forecast).__name__}")
     parallel.check_workers(workers, scheduler)
     sites = forecast.grid() if sites is None else sites
-    job = _job(forecast, sites, period, model, hypocenters, extrapolate)
+    job = _job(forecast, sites, period, model, hypocenters, extrapolate, component)
     path = as_path(out)
     try:
         store = Store(path, job, sites)
@@ -100,15 +101,17 @@ def run_forecast(
     return Summary(counts[0], count - before, counts[1], shares)
 
 
-def _job(forecast: Forecast, sites: Sites, period: ArrayLike, model: str, hypocenters: str, extrapolate: bool) -> Job:
+def _job(forecast: Forecast, sites: Sites, period: ArrayLike, model: str, hypocenters: str, extrapolate: bool, component: str) -> Job:
     check_sites(sites)
     if not sites.geographic or not sites.size:
         raise InputError("a forecast needs one or more sites, in longitude and latitude")
     model = models.check_model_name(model)
-    periods = models.MODELS["bea20" if model == "auto" else model].check_periods(period, extrapolate).reshape(-1)
+    chosen = models.named(model, component)
+    periods = chosen.check_periods(period, extrapolate).reshape(-1)
     if len(set(periods.tolist())) < len(periods):
         raise InputError("a period is given twice")
     checks.choice("hypocenters", hypocenters, DISTRIBUTIONS)
     if least_gap(forecast.faults.points, sites, enough=300) > 300:
         notice("every site is far from the forecast's faults. Are latitude and longitude swapped?")
-    return Job(forecast, sites.lon.ravel(), sites.lat.ravel(), periods, model, hypocenters, bool(extrapolate))
+    lon, lat = sites.lon.ravel(), sites.lat.ravel()
+    return Job(forecast, lon, lat, periods, model, hypocenters, bool(extrapolate), chosen.component)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from rupdir import models
 from rupdir._native import version
 from rupdir.checks import Floats
 from rupdir.errors import InputError, notice
@@ -39,6 +40,7 @@ def settings_of(job: Job) -> dict[str, Any]:
         "model_choice": job.model,
         "hypocenters": job.hypocenters,
         "extrapolate": int(job.extrapolate),
+        "component": job.component,
     }
 
 
@@ -53,7 +55,7 @@ class Store:
         self.path, self._count = path, len(job.forecast)
         if not path.exists() or (path.is_dir() and not any(path.iterdir())):
             _create(path, job, sites)
-        attributes = _attributes(path)
+        attributes = {"component": "rotd50"} | _attributes(path)
         if differing := [name for name, value in settings_of(job).items() if attributes.get(name) != value]:
             changes = (
                 name.removesuffix("_sha256") if "sha256" in name else f"{name} (it has {attributes.get(name)})"
@@ -100,10 +102,10 @@ class Store:
 
     def labels(self) -> tuple[NDArray[np.str_], NDArray[np.str_]]:
         """Each rupture's model, and the reason why it has none."""
-        models = np.asarray(self._arrays["model"][:])
+        names = np.asarray(self._arrays["model"][:])
         if "reason" in self._arrays:
-            return models, np.asarray(self._arrays["reason"][:])
-        return models, np.where(models == NO_MODEL, "outside the model's range", "")
+            return names, np.asarray(self._arrays["reason"][:])
+        return names, np.where(names == NO_MODEL, "outside the model's range", "")
 
     def write(self, result: BlockResult) -> None:
         block = result.first // self._blocks.size
@@ -188,6 +190,9 @@ def _write_fixed_arrays(path: Path, group: Any, job: Job, sites: Sites) -> None:
         ("period", "period", "period, s", job.periods),
     ):
         _add(group, name, [dimension], text, data=data)
+    if (model := models.named(job.model, job.component)).reduces_sigma:
+        text, data = "subtracted from the total standard deviation", model.sigma_reduction(job.periods, solution.rakes).T
+        _add(group, "sigma_reduction", ["rupture", "period"], text, data=data)
     names = set()
     for k, (title, cells) in enumerate(sites.columns.items()):
         name = "site_" + "".join(c if c.isalnum() else "_" for c in title)[:60]
@@ -234,7 +239,8 @@ def open_forecast(path: PathLike, *, unfinished: bool = False) -> "xarray.Datase
     Returns
     -------
     xarray.Dataset
-        Lazy. `f_d`, `phi_reduction` and `phi_hypocenter` have the dimensions rupture, site and period.
+        Lazy. `f_d`, `phi_reduction` and `phi_hypocenter` have the dimensions rupture, site and period. A store of
+        "ssga97" also has `sigma_reduction`, by rupture and period.
 
     Examples
     --------
