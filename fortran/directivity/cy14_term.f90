@@ -8,6 +8,7 @@ module rupdir_cy14_term
   use rupdir_interpolation, only: at_period
   use rupdir_map_model, only: map_model, clip, distance_to
   use rupdir_racetrack, only: racetrack_rule
+  use rupdir_start_samples, only: start_samples, choose_samples, interpolated
   use rupdir_surface, only: rupture_surface, placed_hypocenters
   use rupdir_vector_math, only: all_within, dot, log_in_place
   implicit none
@@ -18,7 +19,7 @@ module rupdir_cy14_term
   !> simplified rupture or on the panels as they are.
   integer, parameter :: adjustment = 1, converged = 3, converged_as_given = 4
 
-  real(dp), parameter :: tolerance = 0.5_dp  !< km; of the simplified edges
+  real(dp), parameter :: tolerance = 0.3_dp  !< km; of the simplified edges
   real(dp), parameter :: taper_start = 40, taper_end = 70  !< km
   real(dp), parameter :: c8a = 0.2695_dp
   real(dp), parameter :: table(3, 11) = reshape([ &  ! period, c8, c8b
@@ -33,7 +34,7 @@ module rupdir_cy14_term
     type(chain) :: chain
     type(path_start), allocatable :: starts(:)
     integer :: density  !< of the table's rows, for each unit of ln(1 + rho / 1 km)
-    real(dp), allocatable :: means(:, :)  !< (0:row, hypocenter)
+    real(dp), allocatable :: means(:, :)  !< (row, hypocenter)
   contains
     procedure :: terms => cy14_terms
     procedure :: coefficients => cy14_coefficients
@@ -72,7 +73,8 @@ contains
     integer, intent(in) :: n_points
     real(dp), intent(in), contiguous :: x(:), y(:)
     real(dp), parameter :: least_rho = 1.0e-3_dp  ! km; keeps the innermost track a loop
-    real(dp), allocatable :: track_x(:), track_y(:), weights(:), dpp(:)
+    real(dp), allocatable :: track_x(:), track_y(:), weights(:), dpp(:), sampled(:)
+    type(start_samples) :: samples
     real(dp) :: r(block_size)
     logical :: wanted(0:ceiling(self%density * log(self%reach + 10)))
     integer :: i, j, h, m
@@ -89,16 +91,21 @@ contains
       if (all(wanted)) exit
     end do
 
-    allocate (self%means(0:ubound(wanted, 1), size(self%starts)), source=0.0_dp)
+    call choose_samples(samples, self%starts, self%chain%segments%length / sum(self%chain%segments%length))
+    allocate (sampled(size(samples%starts)))
+    ! findloc counts from 1. The rows that no site needs stay 0.
+    allocate (self%means(max(findloc(wanted, .true., 1) - 1, 0):max(findloc(wanted, .true., 1, back=.true.) - 1, 1), &
+                         size(self%starts)), source=0.0_dp)
     do j = 0, ubound(wanted, 1)
       if (.not. wanted(j)) cycle
       call racetrack_rule(self%chain%panels, max(exp(real(j, dp) / self%density) - 1, least_rho), n_points, &
                           track_x, track_y, weights)
       dpp = weights
-      do h = 1, size(self%starts)
-        call dpp_at(self%chain, self%starts(h), size(dpp), track_x, track_y, dpp)
-        self%means(j, h) = dot(size(dpp), weights, dpp)
+      do h = 1, size(sampled)
+        call dpp_at(self%chain, samples%starts(h), size(dpp), track_x, track_y, dpp)
+        sampled(h) = dot(size(dpp), weights, dpp)
       end do
+      self%means(j, :) = interpolated(samples, sampled)
     end do
   end subroutine tabulate
 
@@ -125,7 +132,7 @@ contains
     r_rup = fraction
     if (size(self%panels) > size(self%chain%panels)) call distance_to(self%panels, n, x, y, r_rup)
     call to_rows(self, n, fraction)
-    row = min(int(fraction), ubound(self%means, 1) - 1)
+    row = max(min(int(fraction), ubound(self%means, 1) - 1), lbound(self%means, 1))
     fraction = fraction - row
   end subroutine locate
 

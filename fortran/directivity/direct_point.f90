@@ -29,7 +29,7 @@ module rupdir_direct_point
 
   type :: path_start
     integer :: segment
-    real(dp) :: p, q
+    real(dp) :: along, down  !< fractions of the segment's length at that depth, and of its height
   end type path_start
 
 contains
@@ -79,7 +79,7 @@ contains
   pure real(dp) function off_chord(point, a, b)
     real(dp), intent(in) :: point(2), a(2), b(2)
 
-    off_chord = norm2(point - a - fraction_along(point, a, b) * (b - a))
+    off_chord = sqrt(sum((point - a - fraction_along(point, a, b) * (b - a))**2))
   end function off_chord
 
   pure real(dp) function fraction_along(point, a, b)
@@ -151,9 +151,7 @@ contains
       if (rest < lengths(k) + merge(tie, -tie, lengths(k) >= lengths(k + 1))) exit
       rest = rest - lengths(k)
     end do
-    start%segment = k
-    start%q = eta * self%segments(k)%height
-    start%p = self%segments(k)%skew(1) * start%q + rest
+    start = path_start(k, rest / lengths(k), eta)
   end function start_of
 
   elemental real(dp) function level_length(s, eta)
@@ -175,9 +173,11 @@ contains
 
     do i = 1, n, block_size
       m = min(block_size, n - i + 1)
-      p(:m) = start%p
-      q(:m) = start%q
-      call leg(self, self%segments(start%segment), m, x(i), y(i), p, q, dpp(i), side)
+      associate (s => self%segments(start%segment))
+        q(:m) = start%down * s%height
+        p(:m) = s%skew(1) * start%down * s%height + start%along * level_length(s, start%down)
+        call leg(self, s, m, x(i), y(i), p, q, dpp(i), side)
+      end associate
       if (start%segment > 1) call go_on(self, start%segment, -1, m, x(i), y(i), q, side, dpp(i))
       if (start%segment < size(self%segments)) call go_on(self, start%segment, 1, m, x(i), y(i), q, side, dpp(i))
     end do

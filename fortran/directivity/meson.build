@@ -14,6 +14,7 @@ kernel_sources += files(
   'ssga97.f90',
   'direct_point.f90',
   'racetrack.f90',
+  'start_samples.f90',
   'cy14_term.f90',
   'any_model.f90',
 )

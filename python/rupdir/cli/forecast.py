@@ -8,7 +8,17 @@ import typer
 
 import rupdir
 from rupdir.cli.console import PICTURES, check_output, progress_bar, say
-from rupdir.cli.options import Extrapolate, ModelName, Periods, Scheduler, Workers, numbers, option, takes_options
+from rupdir.cli.options import (
+    Component,
+    Extrapolate,
+    ModelName,
+    Periods,
+    Scheduler,
+    Workers,
+    numbers,
+    option,
+    takes_options,
+)
 from rupdir.cli.site_options import SiteOptions
 from rupdir.errors import InputError
 from rupdir.geometry.hypocenters import DISTRIBUTIONS
@@ -23,6 +33,7 @@ def adjust_all(
     sites: Annotated[Path | None, option("A table with columns lon and lat; by default a grid.", "FILE")] = None,
     spacing: Annotated[float | None, option("Of the grid; by default it has 50 to 125 points a side.", "KM")] = None,
     model: ModelName = "auto",
+    component: Component = "rotd50",
     hypocenters: Annotated[str, option(f"{', '.join(DISTRIBUTIONS)}.", "NAME")] = "uniform",
     extrapolate: Extrapolate = False,
     picture: Annotated[
@@ -54,7 +65,7 @@ def adjust_all(
     with progress_bar("Ruptures") as progress:
         summary = run_forecast(
             forecast, out, periods, places, model=model, hypocenters=hypocenters, extrapolate=extrapolate,
-            workers=workers, scheduler=scheduler, progress=progress,
+            component=component, workers=workers, scheduler=scheduler, progress=progress,
         )  # fmt: skip
     print(f"{out}: {summary.computed:,} ruptures computed, {len(forecast) - summary.computed:,} there already")
     for name, count in (

@@ -9,6 +9,7 @@ import typer
 import rupdir
 from rupdir.cli.console import progress_bar, say
 from rupdir.cli.options import (
+    Component,
     PlotOut,
     Region,
     Scheduler,
@@ -59,8 +60,9 @@ def curves(
     model: Annotated[
         str, option(f"auto, {', '.join(MODELS)}, none, or weights as bea24-1=0.5,bea24-2=0.5.", "NAME")
     ] = "auto",
+    component: Component = "rotd50",
     hypocenters: Annotated[str, option(f"{', '.join(DISTRIBUTIONS)}.", "NAME")] = "uniform",
-    extrapolate: Annotated[bool, option("Also adjust ruptures above M 8.", None, "--extrapolate")] = False,
+    extrapolate: Annotated[bool, option("Also adjust ruptures above a model's range.", None, "--extrapolate")] = False,
     truncation: Annotated[float | None, option("Cut ground motion at so many sigma; by default never.", "N")] = None,
     max_distance: Annotated[float, option("Leave out ruptures beyond this R_rup.", "KM")] = 200.0,
     levels: Annotated[list[str] | None, option("Of the curves; by default 40 from 0.0001 to 10.", "G")] = None,
@@ -103,7 +105,7 @@ def curves(
             source, places, periods, vs30, weighted_names("--gmm", gmm), weighted_names("--model", model), hypocenters,
             numbers("--levels", levels) if levels else None, truncation=truncation, max_distance=max_distance,
             extrapolate=extrapolate, vs30_measured=vs30_measured, z1p0=z1p0, z2p5=z2p5, region=region, workers=workers,
-            scheduler=scheduler, progress=progress,
+            scheduler=scheduler, progress=progress, component=component,
         )  # fmt: skip
     study = Study(source, places, result, result.spectra(years))
     for line in study.caveats():

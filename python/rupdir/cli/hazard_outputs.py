@@ -62,6 +62,8 @@ class Study:
             yield f"At {self.focus_name}, {total} of the hazard is left unadjusted{f' ({causes})' * bool(causes)}."
         elif self.spectra.unadjusted:
             yield f"The column unadjusted_share is the hazard left unadjusted: {'; '.join(self.spectra.unadjusted)}."
+        if (component := self.curves.settings["component"]) != "RotD50":
+            yield f"With directivity the motion is {component}, by each rupture's own strike; without, it is RotD50."
         yield "Background seismicity is not included."
 
     def rows(self, name: str, last_axis: np.ndarray, fields: dict[str, np.ndarray]) -> Columns:
@@ -150,6 +152,10 @@ def _write_gis(path: Path, study: Study) -> None:
         gis.write_geojson(path, sites.east, sites.north, fields, attributes)
 
 
+def _means(parts: Deaggregation) -> tuple[str, ...]:
+    return MEANS[1:] + ("sigma_reduction",) * bool((parts.sigma_reduction > 0).any())
+
+
 def _deaggregation_rows(study: Study, parts: Deaggregation) -> Columns:
     """For each level: a row of means, then one for each fault, then one for each bin."""
     levels = study.rows("return_period", study.spectra.return_period, {"sa_directivity": parts.sa})
@@ -167,7 +173,7 @@ def _deaggregation_rows(study: Study, parts: Deaggregation) -> Columns:
     columns = {name: np.asarray(values)[level] for name, values in levels.items()}
     columns["part"] = np.array(["mean", "fault", "bin"], object)[kind]
     columns["share"] = np.concatenate([1 + 0 * parts.magnitude.ravel(), faults[of_faults], bins[of_bins]])
-    columns |= {name: only(0, getattr(parts, name)) for name in MEANS[1:]}
+    columns |= {name: only(0, getattr(parts, name)) for name in _means(parts)}
     columns["fault"] = only(1, np.array(parts.faults, object)[of_faults[1]])
     edges = {"magnitude": parts.magnitude_edges, "r_rup": parts.distance_edges, "epsilon": parts.epsilon_edges}
     for (name, values), index in zip(edges.items(), of_bins[1:], strict=True):
@@ -181,12 +187,12 @@ def _page(study: Study, parts: Deaggregation) -> str:
     from rupdir.plots.hazard_study import deaggregation_figure, site_figure
 
     def cells(values: list[float], forms: str) -> list[str]:
-        return [format(v, form) if np.isfinite(v) else "" for v, form in zip(values, forms.split(), strict=True)]
+        return [format(v, form) if np.isfinite(v) else "" for v, form in zip(values, forms.split(), strict=False)]
 
     spectra, periods, focus = study.spectra, study.curves.period, study.focus
     levels = [(p, r) for r in range(len(spectra.return_period)) for p in range(len(periods))]
     header = ["Years", "Period (s)", "SA (g)", "With directivity", "Ratio", "Unadjusted"]
-    header += ["Mean M", "R_rup (km)", "ε", "f_D", "φ_red"]
+    header += ["Mean M", "R_rup (km)", "ε", "f_D", "φ_red", "σ_red"][: len(_means(parts))]
     sections = {}
     for k, label in enumerate(site_labels(study.sites)):
         title = f"{k + 1}. {label}" if study.sites.size > 1 else label
@@ -194,8 +200,8 @@ def _page(study: Study, parts: Deaggregation) -> str:
         rows = []
         for p, r in levels:
             values = [spectra.return_period[r], periods[p], *(getattr(spectra, name)[k, p, r] for name in SPECTRA)]
-            values += [getattr(parts, name)[k, p, r] for name in MEANS[1:]]
-            rows.append(cells(values, ",g g #.3g #.3g .3f .0% .2f .1f .2f .3f .3f"))
+            values += [getattr(parts, name)[k, p, r] for name in _means(parts)]
+            rows.append(cells(values, ",g g #.3g #.3g .3f .0% .2f .1f .2f .3f .3f .3f"))
         sections[title] += html.table(rows, header)
         if np.isfinite(shares := parts.fault_shares[k, *focus]).all():
             faults = [(f"{shares[j]:.1%}", parts.faults[j]) for j in np.argsort(-shares)[:10] if shares[j] >= 0.001]

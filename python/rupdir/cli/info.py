@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 @takes_options
 def describe(options: RuptureOptions, rupture_file: RuptureFile) -> None:
     """Show what rupdir understands of a rupture file, what it repaired, and which models apply."""
-    models.check_model_name(options.model)
+    options.each_model()
     checks.choice("--hypocenters", options.hypocenters or "uniform", DISTRIBUTIONS)
     with warnings.catch_warnings(record=True) as caught, blame(rupture_file):
         warnings.simplefilter("always", Notice)

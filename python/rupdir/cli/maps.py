@@ -20,7 +20,16 @@ from rupdir.geometry.grid import margin_holding
 from rupdir.tables.writing import write_csv
 
 FAINTEST = 1e-6  # of f_D, to count as part of the pattern
-FOR_THE_EXAMPLE = {"--magnitude", "--rake", "--hypocenter", "--hypocenters", "--model", "--extrapolate", "--encoding"}
+FOR_THE_EXAMPLE = {
+    "--magnitude",
+    "--rake",
+    "--hypocenter",
+    "--hypocenters",
+    "--model",
+    "--component",
+    "--extrapolate",
+    "--encoding",
+}
 
 
 @takes_options
@@ -34,7 +43,7 @@ def draw_map(
     out: Annotated[Path, option("A .png, .pdf, .svg, .csv, .geojson or .nc file.", "FILE")] = Path(
         "directivity_map.png"
     ),
-    parts: Annotated[bool, option("Also show U, T and the model's intermediate values.", None, "--parts")] = False,
+    parts: Annotated[bool, option("Also show the model's intermediate values.", None, "--parts")] = False,
     spacing: Annotated[float | None, option("Grid spacing; by default 300 to 750 points a side.", "KM")] = None,
     margin: Annotated[
         float | None, option("Beyond the rupture; by default 105, or what holds the pattern.", "KM")
@@ -45,6 +54,9 @@ def draw_map(
     """Map directivity on a grid around a rupture."""
     check_output("--out", out, (*PICTURES, ".csv", ".geojson", ".nc"), rupture_file, site_file)
     suffix, period = out.suffix.lower(), one_period(periods or ["3"])
+    choices = options.each_model()
+    if parts and len(choices) > 1 and suffix in PICTURES:
+        raise InputError("--parts draws the panels of one model; give --model one, or write .csv or .nc")
     if site_file is None:
         site_options.refuse_without_file()
     elif suffix not in PICTURES:
@@ -55,21 +67,24 @@ def draw_map(
     sites = site_options.read(site_file) if site_file else None
     if sites is not None:
         rupture.surface.site_xy(sites)  # refuses km with degrees, before the work
-    grid, result = _on_a_grid(options, rupture, period, spacing, margin, workers)
-    extra = options.parts(rupture, grid) if parts else {}
+    grid, results = _on_a_grid(choices, rupture, period, spacing, margin, workers)
+    extras = [choice.parts(rupture, grid) if parts else {} for choice in choices]
 
-    fields = adjustment_fields(result) | extra
+    each = [adjustment_fields(result, results) | extra for result, extra in zip(results, extras, strict=True)]
+    endings = [f"_{result.model.replace('-', '_')}" * (len(results) > 1) for result in results]
+    fields = {name + end: values for end, own in zip(endings, each, strict=True) for name, values in own.items()}
     attributes: dict[str, str | float] = {
         "title": rupture.name or "Rupture directivity",
         "source": f"rupdir {rupdir.__version__}",
-        "model": result.model,
+        "model": ",".join(result.model for result in results),
+        "component": results[0].component,
         "magnitude": rupture.magnitude,
         "rake": rupture.rake,
         "period": period,
         "hypocenters": options.hypocenters or str(rupture.hypocenter),
     }
     if suffix == ".csv":
-        write_csv(out, site_rows(grid, result, fields))
+        write_csv(out, site_rows(grid, results, each))
     elif suffix == ".geojson":
         gis.write_geojson(out, grid.east, grid.north, fields, attributes)
     elif suffix == ".nc":
@@ -78,33 +93,38 @@ def draw_map(
         from rupdir.plots import figures, maps
 
         names = [] if sites is None else site_names(sites)
-        figures.save(maps.map_figure(rupture, grid, result, extra, options.hypocenters or "", sites, names), out)
+        marks = options.hypocenters or "", sites, names
+        if len(results) > 1:
+            figures.save(maps.models_figure(rupture, grid, results, *marks), out)
+        else:
+            figures.save(maps.map_figure(rupture, grid, results[0], extras[0], *marks), out)
     say(f"wrote {out.resolve()}")
 
 
 def _on_a_grid(
-    options: RuptureOptions,
+    choices: list[RuptureOptions],
     rupture: rupdir.Rupture,
     period: float,
     spacing: float | None,
     margin: float | None,
     workers: int | None,
-) -> tuple[rupdir.Sites, rupdir.Directivity]:
+) -> tuple[rupdir.Sites, list[rupdir.Directivity]]:
     seen = False
 
     def pattern(probe: rupdir.Sites) -> Mask:
         nonlocal seen
-        inside = np.abs(options.directivity(rupture, probe, period, workers).f_d) > FAINTEST
+        f_d = [choice.directivity(rupture, probe, period, workers).f_d for choice in choices]
+        inside: Mask = np.abs(f_d).max(axis=0) > FAINTEST
         seen = bool(inside.any())
         return inside
 
     grid = rupdir.grid_around(rupture, spacing, margin_holding(rupture, pattern) if margin is None else margin)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "every site is far", Notice)  # it asks about swapped coordinates
-        result = options.directivity(rupture, grid, period, workers)
-    if seen and spacing and not result.f_d.any():
+        results = [choice.directivity(rupture, grid, period, workers) for choice in choices]
+    if seen and spacing and not any(result.f_d.any() for result in results):
         notice(f"at a spacing of {spacing:g} km, no point of the grid falls within the pattern")
-    return grid, result
+    return grid, results
 
 
 def _example(options: RuptureOptions) -> rupdir.Rupture:

@@ -65,6 +65,8 @@ def stations(
 
     if bool(files) == bool(events) or len(files or []) % 2:
         raise InputError("give each rupture file followed by its station file, or else --events")
+    if "--component" in options.given():
+        raise InputError("--component does not apply: neutrality concerns the RotD50 that a GMM was fitted to")
     listed = list(_from_table(events, options)) if events else _from_pairs(files or [], options)
     if len(listed) > 1 and (options.magnitude, options.hypocenter) != (None, None):
         raise InputError("--magnitude and --hypocenter would apply to every rupture; give them in an --events table")

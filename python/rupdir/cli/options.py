@@ -4,7 +4,7 @@ import functools
 import inspect
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -15,7 +15,7 @@ import rupdir
 from rupdir.checks import Floats
 from rupdir.errors import InputError, notice
 from rupdir.geometry.hypocenters import DISTRIBUTIONS
-from rupdir.models import MODELS
+from rupdir.models import MODELS, check_model_name, named
 
 if TYPE_CHECKING:
     from rupdir.formats.ruptures.reading import PartialRupture
@@ -39,6 +39,15 @@ Region = Annotated[str, option("Of the GMMs: california, global, china, italy, j
 Workers = Annotated[int | None, option("The most cores to use; by default all.", "N")]
 Scheduler = Annotated[str | None, option("Work on this Dask cluster, and not on threads here.", "ADDRESS")]
 ModelName = Annotated[str, option(f"auto, {', '.join(MODELS)}. auto is bea24-1 where it applies, else bea20.", "NAME")]
+ModelNames = Annotated[
+    str,
+    option(
+        f"auto, {', '.join(MODELS)}. auto is bea24-1 where it applies, else bea20. "
+        "map, sites and spectrum compare a list, as bea24-1,bs13.",
+        "NAME",
+    ),
+]
+Component = Annotated[str, option("rotd50; or with bs13 and ssga97, fn (fault-normal) or fp (fault-parallel).", "NAME")]
 Extrapolate = Annotated[bool, option("Accept input outside the model's published range.", None, "--extrapolate")]
 Encoding = Annotated[str | None, option("Code page of the tables, such as cp1254; by default detected.", "NAME")]
 
@@ -60,7 +69,8 @@ class RuptureOptions(OptionGroup):
     rake: Annotated[float | None, option("Rake in degrees; overrides the file.", "DEGREES")] = None
     hypocenter: Annotated[str | None, option("Overrides the file. X,Y,DEPTH for a file in km.", "LON,LAT,DEPTH")] = None
     hypocenters: Annotated[str | None, option(f"Average over hypocenters: {', '.join(DISTRIBUTIONS)}.", "NAME")] = None
-    model: ModelName = "auto"
+    model: ModelNames = "auto"
+    component: Component = "rotd50"
     extrapolate: Extrapolate = False
     section: Annotated[list[str] | None, option("A fault section to use; give it once for each.", "NAME|ID")] = None
     event: Annotated[Path | None, option("ShakeMap's event.xml, if it is not beside the rupture.", "FILE")] = None
@@ -89,21 +99,36 @@ class RuptureOptions(OptionGroup):
     def read(self, path: Path) -> rupdir.Rupture:
         return self.read_partial(path).rupture()
 
+    def each_model(self) -> list["RuptureOptions"]:
+        """These options once for each model of the list."""
+        if "=" in self.model:
+            raise InputError(
+                f"--model is {self.model}, but only `rupdir hazard` takes weights; give a list as bea20,bs13"
+            )
+        names = [check_model_name(name.strip()) for name in self.model.split(",")]
+        if len(set(names)) < len(names):
+            raise InputError(f"--model {self.model} names one of them twice")
+        return [replace(self, model=name, component=named(name, self.component).component) for name in names]
+
     def directivity(
         self, rupture: rupdir.Rupture, sites: rupdir.Sites, period: ArrayLike, workers: int | None = None
     ) -> rupdir.Directivity:
-        result = rupdir.directivity(rupture, sites, period, workers=workers, **self.model_choice())
+        result = rupdir.directivity(
+            rupture, sites, period, workers=workers, component=self.component, **self.model_choice()
+        )
         self.announce(result.model)
         return result
 
     def model_choice(self) -> dict[str, Any]:
+        if "," in self.model:
+            raise InputError(f"--model is {self.model}, but this command takes one model")
         if self.hypocenter is not None and self.hypocenters is not None:
             notice(f"averaging over {self.hypocenters} hypocenters, in place of the one given")
         return {"model": self.model, "hypocenters": self.hypocenters, "extrapolate": self.extrapolate}
 
     def announce(self, model: str) -> None:
         if self.model == "auto":
-            notice(f"using {MODELS[model].title} (--model {model})")
+            notice(f"using {named(model).title} (--model {model})")
 
     def parts(self, rupture: rupdir.Rupture, sites: rupdir.Sites) -> dict[str, Floats]:
         if self.hypocenters is not None:

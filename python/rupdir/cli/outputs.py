@@ -1,7 +1,7 @@
 """Result tables, and where they go."""
 
 import re
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,6 +12,7 @@ import rupdir
 from rupdir.checks import Floats
 from rupdir.cli.console import PICTURES, check_output, say
 from rupdir.errors import InputError
+from rupdir.models import named
 from rupdir.tables.text import plain_name
 from rupdir.tables.writing import Columns, write_csv
 
@@ -44,8 +45,11 @@ class Outputs:
             say(f"wrote {self.table}")
 
 
-def adjustment_fields(result: rupdir.Directivity) -> dict[str, Floats]:
-    return {name: getattr(result, name) for name in ("f_d", "amplification", "phi_reduction", "phi_hypocenter")}
+def adjustment_fields(result: rupdir.Directivity, among: Sequence[rupdir.Directivity]) -> dict[str, Floats]:
+    """With `sigma_reduction` if any of the results that it is among has one."""
+    names = ["f_d", "amplification", "phi_reduction", "phi_hypocenter"]
+    names += ["sigma_reduction"] * any(named(one.model).reduces_sigma for one in among)
+    return {name: getattr(result, name) for name in names}
 
 
 def site_names(sites: rupdir.Sites) -> list[str]:
@@ -67,19 +71,30 @@ def site_labels(sites: rupdir.Sites) -> list[str]:
     return site_names(sites) or [f"{x:g}, {y:g}" for x, y in zip(sites.east.flat, sites.north.flat, strict=True)]
 
 
-def site_rows(sites: rupdir.Sites, result: rupdir.Directivity, fields: Mapping[str, Floats]) -> dict[str, NDArray[Any]]:
-    """The site file's columns, then the fields, which have the shape of the sites or of the result."""
-    count = result.period.size
+def site_rows(
+    sites: rupdir.Sites, results: Sequence[rupdir.Directivity], fields: Sequence[Mapping[str, Floats]]
+) -> dict[str, NDArray[Any]]:
+    """A row for each site, model and period: the site file's columns, then each model's fields.
 
-    def by_site(values: NDArray[Any]) -> NDArray[Any]:
-        return values.repeat(count) if values.size == sites.size else values.ravel()
+    Those have the shape of the sites or of the result. One that a model lacks is empty in its rows.
+    """
+    periods, component = results[0].period.ravel(), results[0].component
+    shape = sites.size, len(results), periods.size
 
-    ours = {
-        "period": np.tile(result.period.ravel(), sites.size),
-        "model": np.broadcast_to(np.array(result.model, object), sites.size * count),
-        **{name: by_site(values) for name, values in fields.items()},
+    def column(name: str) -> Floats:
+        values = np.empty(shape)
+        for k, own in enumerate(fields):
+            values[:, k] = own[name].reshape(sites.size, -1) if name in own and sites.size else np.nan
+        return values.ravel()
+
+    ours: dict[str, NDArray[Any]] = {
+        "period": np.broadcast_to(periods, shape).ravel(),
+        "model": np.broadcast_to(np.array([[result.model] for result in results], object), shape).reshape(-1),
     }
-    return site_columns(sites, count, ours) | ours
+    if component != "rotd50":
+        ours["component"] = np.broadcast_to(np.array(component, object), ours["period"].shape)
+    ours |= {name: column(name) for name in dict.fromkeys(name for own in fields for name in own)}
+    return site_columns(sites, len(results) * periods.size, ours) | ours
 
 
 def site_columns(sites: rupdir.Sites, repeats: int, taken: Collection[str]) -> dict[str, NDArray[Any]]:

@@ -97,7 +97,7 @@ def _known_fault(
 
     if (site_file is None) == (site is None):
         raise InputError("a fault needs one site: give a SITE table with one row, or --site LON,LAT")
-    for name in {"--hypocenter", "--model", "--extrapolate"} & set(options.given()):
+    for name in {"--hypocenter", "--model", "--component", "--extrapolate"} & set(options.given()):
         notice(f"{name} plays no part in the motions: hypocenters are random, and the waveform model is fixed")
     fault = options.read(fault_file)
     if site_file:

@@ -28,18 +28,19 @@ def tabulate(
     period: Periods,
     out: CsvOut = None,
     distances: Annotated[bool, option("Add R_rup, R_JB, R_x and R_y0.", None, "--distances")] = False,
-    parts: Annotated[bool, option("Add U, T and the model's intermediate values.", None, "--parts")] = False,
+    parts: Annotated[bool, option("Add the model's intermediate values.", None, "--parts")] = False,
     workers: Workers = None,
 ) -> None:
-    """Directivity at a list of sites, as CSV with a row for each site and period."""
+    """Directivity at a list of sites, as CSV with a row for each site, model and period."""
     check_output("--out", out, (".csv", ".txt", ""), rupture_file, site_file)
     periods = numbers("--period", period)
+    choices = options.each_model()
     rupture = options.read(rupture_file)
     sites = site_options.read(site_file)
-    result = options.directivity(rupture, sites, periods, workers)
-    fields = adjustment_fields(result)
-    if distances:
-        fields |= vars(rupdir.distances(rupture, sites, workers))
-    if parts:
-        fields |= options.parts(rupture, sites)
-    write_csv(out, site_rows(sites, result, fields))
+    results = [choice.directivity(rupture, sites, periods, workers) for choice in choices]
+    where = vars(rupdir.distances(rupture, sites, workers)) if distances else {}
+    fields = [
+        adjustment_fields(result, results) | where | (choice.parts(rupture, sites) if parts else {}) | where
+        for choice, result in zip(choices, results, strict=True)
+    ]
+    write_csv(out, site_rows(sites, results, fields))

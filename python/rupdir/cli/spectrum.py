@@ -46,26 +46,31 @@ def spectra(
     from rupdir.plots.spectra import spectrum_figure
 
     outputs = Outputs(out, plot, rupture_file, site_file)
+    choices = options.each_model()
     rupture, sites = options.read(rupture_file), site_options.read(site_file, vs30)
     periods = numbers("--period", period) if period else PERIODS
-    result = rupdir.spectrum(
-        rupture,
-        sites,
-        periods,
-        vs30=vs30,
-        vs30_measured=vs30_measured,
-        region=region.lower(),
-        gmm=weighted_names("--gmm", gmm),
-        fractile=fractile,
-        workers=workers,
-        **options.model_choice(),
-    )
-    options.announce(result.directivity.model)
-    fields = {"r_rup": result.r_rup}
-    if vs30 is not None or site_options.fill_vs30 is not None:
-        fields["vs30"] = result.vs30
-    fields |= adjustment_fields(result.directivity) | {name: getattr(result, name) for name in LEVELS}
-    outputs.write(
-        site_rows(sites, result.directivity, fields),
-        lambda: spectrum_figure(rupture, result, site_labels(sites)),
-    )
+    results = [
+        rupdir.spectrum(
+            rupture,
+            sites,
+            periods,
+            vs30=vs30,
+            vs30_measured=vs30_measured,
+            region=region.lower(),
+            gmm=weighted_names("--gmm", gmm),
+            fractile=fractile,
+            workers=workers,
+            component=choice.component,
+            **choice.model_choice(),
+        )
+        for choice in choices
+    ]
+    adjustments, fields = [result.directivity for result in results], []
+    for choice, result in zip(choices, results, strict=True):
+        choice.announce(result.directivity.model)
+        own = {"r_rup": result.r_rup}
+        if vs30 is not None or site_options.fill_vs30 is not None:
+            own["vs30"] = result.vs30
+        own |= adjustment_fields(result.directivity, adjustments)
+        fields.append(own | {name: getattr(result, name) for name in LEVELS})
+    outputs.write(site_rows(sites, adjustments, fields), lambda: spectrum_figure(rupture, results, site_labels(sites)))

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rupdir import models
 from rupdir._native import kernels
 from rupdir.checks import Floats
 from rupdir.hazard import parallel
@@ -92,7 +93,10 @@ def deaggregate(
 ) -> Deaggregation:
     levels = sa.reshape(hazard.sites.size, len(hazard.periods), *return_period_shape or (1,))
     hazard = hazard if directivity else replace(hazard, models={NO_MODEL: 1.0})
-    sums, tasks = Sums.zeros(hazard, levels.shape), hazard.tasks(1, RUPTURES_AT_ONCE)
+    chosen = [models.named(name) for name in hazard.models if name != NO_MODEL]
+    # These keep more for each hypocenter: a GMM's whole input, or a term for each period.
+    large = any(model.inside_gmm or len(model.components) > 1 for model in chosen)
+    sums, tasks = Sums.zeros(hazard, levels.shape), hazard.tasks(1, RUPTURES_AT_ONCE // (16 if large else 1))
     for done, part in enumerate(parallel.results(_sum, (hazard, levels), tasks, workers, scheduler)):
         for total, own in zip(sums, part, strict=True):
             total[tasks[done].sites.start] += own

@@ -10,7 +10,16 @@ from rupdir.models.sc08 import GMMS, SC08Model
 from rupdir.models.somerville import BS13Model, SSGA97Model
 
 MODELS: dict[str, Model] = {
-    model.name: model for model in (Bea24Model(1), Bea24Model(2), Bea20Model(), CY14Model(), BS13Model(), *map(SC08Model, GMMS), SSGA97Model())
+    model.name: model
+    for model in (
+        Bea24Model(1),
+        Bea24Model(2),
+        Bea20Model(),
+        CY14Model(),
+        BS13Model(),
+        *map(SC08Model, GMMS),
+        SSGA97Model(),
+    )
 }
 
 

@@ -66,7 +66,8 @@ class Model:
         if component not in self.components:
             raise InputError(f"{self.title} has no {COMPONENTS[component]} component; bs13 and ssga97 have one")
         other = copy.copy(self)
-        other.component, other.kernel = component, (self.kernel[0], self.components.index(component) + 1)
+        other.component, other.title = component, f"{self.title}, {COMPONENTS[component]}"
+        other.kernel = self.kernel[0], self.components.index(component) + 1
         return other
 
     def by_period(self, rake: ArrayLike) -> Mask:

@@ -91,7 +91,9 @@ class Earthquakes:
     def strike_slip(self) -> Mask:
         return np.asarray((np.abs(self.rake) <= 30) | (np.abs(self.rake) >= 150))
 
-    def assign(self, choice: str, lifted: Collection[Cause] = (), component: str = "rotd50") -> tuple[dict[Model, Mask], NDArray[np.int32]]:
+    def assign(
+        self, choice: str, lifted: Collection[Cause] = (), component: str = "rotd50"
+    ) -> tuple[dict[Model, Mask], NDArray[np.int32]]:
         """The ruptures that each model takes, and each rupture's Cause. The causes in `lifted` do not count."""
         named = models.named(choice, component)
         chosen = {named: np.ones(len(self), bool)} if choice != "auto" else self._automatic()

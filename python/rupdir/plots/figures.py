@@ -13,6 +13,9 @@ from rupdir.paths import whole_file
 WITHOUT, WITH = "0.35", "#b2182b"  # colours of curves without and with directivity
 
 
+MODEL_COLORS = (WITH, "#2166ac", "#1b7837", "#e08214", "#762a83", "#35978f", "#de77ae", "#8c510a", "#999900", "black")
+
+
 def new_figure(width: float, height: float) -> Figure:
     """A figure that lays itself out, and needs no display.
 

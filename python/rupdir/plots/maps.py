@@ -15,7 +15,7 @@ from rupdir.errors import notice
 from rupdir.geometry.geodesy import wrapped
 from rupdir.geometry.rupture import Rupture
 from rupdir.geometry.sites import Sites
-from rupdir.models import MODELS
+from rupdir.models import named
 from rupdir.models.directivity import Directivity
 from rupdir.plots.figures import literal, new_figure
 
@@ -24,6 +24,14 @@ PART_PANELS = {  # title, and whether the values lie about zero
     "t": ("T, across strike (km)", True),
     "f_g": ("Predictor $f_G$", False),
     "f_g_mean": (r"Centering term $\bar{f}_G$", False),
+    "f_g_ss": (r"Strike-slip predictor, $\ln s\,\cos^2\theta$", False),
+    "taper_ss": ("Strike-slip taper", False),
+    "f_g_ds": (r"Dip-slip predictor, $\ln d\,\cos\rho$", True),
+    "taper_ds": ("Dip-slip taper", False),
+    "idp": ("Isochrone directivity predictor, IDP", False),
+    "dpp": ("Direct point parameter, DPP", False),
+    "dpp_mean": ("Its racetrack mean", False),
+    "delta_dpp": ("Centered DPP", True),
     "f_dist": ("Distance taper $f_{dist}$", False),
 }
 MOST_NAMES = 25  # more would hide the map
@@ -46,12 +54,7 @@ def map_figure(
     averaged = len(result.hypocenters) > 1
     shown = [name for name in PART_PANELS if name in (parts or {})]
     count = len(shown) + 1 + averaged
-    columns = min(count, 3)
-    rows = -(-count // columns)
-    aspect = np.ptp(grid.north) * _aspect(grid) / np.ptp(grid.east)
-    side = (6.0 if count == 1 else 4.4) / np.sqrt(np.clip(aspect, 0.5, 2))
-    figure = new_figure(columns * (side + 1.7), rows * (side * np.clip(aspect, 0.3, 3) + 0.7) + 0.7)
-    panels = [figure.add_subplot(rows, columns, k + 1) for k in range(count)]
+    figure, panels = _panels(grid, count, 2 if count == 4 else min(count, 3), 1.7)
 
     for axes, name in zip(panels, shown, strict=False):
         title, about_zero = PART_PANELS[name]
@@ -63,21 +66,66 @@ def map_figure(
     if averaged:
         _draw_field(panels[-1], grid, result.phi_hypocenter, "Purples", False).set_label(r"$\phi_{UH}$ (ln units)")
         panels[-1].set_title("Spread over hypocenters")
-    for axes in panels:
-        draw_rupture(axes, rupture, grid, None if averaged else result.hypocenters.positions[0])
-        if sites is not None:
-            draw_sites(axes, sites, grid, names)
-    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=4, frameon=False)
-
-    title = f"{MODELS[result.model].title}, M {rupture.magnitude:g}, period {result.period.item():g} s"
-    if averaged:
-        title += f", {len(result.hypocenters):,} hypocenters" + f" ({hypocenters})" * bool(hypocenters)
-    title = "\n".join(filter(None, [literal(rupture.name), title]))
+    _mark(figure, panels, rupture, grid, result, sites, names)
+    title = _title(rupture, result, hypocenters, f"{named(result.model, result.component).title}, ")
     if count == 1:
         panels[0].set_title(title)
     else:
         figure.suptitle(title)
     return figure
+
+
+def models_figure(
+    rupture: Rupture,
+    grid: Sites,
+    results: Sequence[Directivity],
+    hypocenters: str = "",
+    sites: Sites | None = None,
+    names: Sequence[str] = (),
+) -> Figure:
+    """Several models' amplification as panels on one scale. The other arguments are those of `map_figure`."""
+    count = len(results)
+    figure, panels = _panels(grid, count, -(-count // -(-count // 4)), 0.6)
+    limit = max(0.01, *(float(np.abs(result.f_d).max()) for result in results))
+    for axes, result in zip(panels, results, strict=True):
+        image = _draw_values(axes, grid, result.f_d, "RdBu_r", True, limit)
+        axes.set_title(named(result.model, result.component).title)
+        axes.label_outer()
+    _label_amplification(figure.colorbar(image, ax=panels, shrink=0.8, aspect=30, pad=0.02), limit)
+    _mark(figure, panels, rupture, grid, results[0], sites, names)
+    figure.suptitle(_title(rupture, results[0], hypocenters, counted=False))
+    return figure
+
+
+def _panels(grid: Sites, count: int, columns: int, gap: float) -> tuple[Figure, list[Axes]]:
+    rows = -(-count // columns)
+    aspect = np.ptp(grid.north) * _aspect(grid) / np.ptp(grid.east)
+    side = (6.0 if count == 1 else 4.4) / np.sqrt(np.clip(aspect, 0.5, 2))
+    figure = new_figure(columns * (side + gap) + 1.7 - gap, rows * (side * np.clip(aspect, 0.3, 3) + 0.7) + 0.7)
+    return figure, [figure.add_subplot(rows, columns, k + 1) for k in range(count)]
+
+
+def _mark(
+    figure: Figure,
+    panels: list[Axes],
+    rupture: Rupture,
+    grid: Sites,
+    result: Directivity,
+    sites: Sites | None,
+    names: Sequence[str],
+) -> None:
+    for axes in panels:
+        draw_rupture(axes, rupture, grid, None if len(result.hypocenters) > 1 else result.hypocenters.positions[0])
+        if sites is not None:
+            draw_sites(axes, sites, grid, names)
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=4, frameon=False)
+
+
+def _title(rupture: Rupture, result: Directivity, hypocenters: str, start: str = "", counted: bool = True) -> str:
+    title = f"{start}M {rupture.magnitude:g}, period {result.period.item():g} s"
+    if (count := len(result.hypocenters)) > 1:
+        title += f", {f'{count:,}' if counted else 'mean over'} hypocenters" + f" ({hypocenters})" * bool(hypocenters)
+    return "\n".join(filter(None, [literal(rupture.name), title]))
 
 
 def draw_amplification(axes: Axes, grid: Sites, f_d: Floats, limit: float | None = None, label: str = "") -> None:
@@ -107,7 +155,10 @@ def draw_amplification(axes: Axes, grid: Sites, f_d: Floats, limit: float | None
     'East (km)'
     """
     limit = limit or max(float(np.nanmax(np.abs(f_d), initial=0)), 0.01)
-    bar = _draw_field(axes, grid, f_d, "RdBu_r", True, limit)
+    _label_amplification(_draw_field(axes, grid, f_d, "RdBu_r", True, limit), limit, label)
+
+
+def _label_amplification(bar: Colorbar, limit: float, label: str = "") -> None:
     ticks = np.asarray(MaxNLocator(12, steps=[1, 2, 5, 10]).tick_values(np.exp(-limit), np.exp(limit)))
     ticks = ticks[(ticks >= np.exp(-limit)) & (ticks <= np.exp(limit))]
     bar.set_ticks(np.log(ticks).tolist(), labels=[f"{tick:g}" for tick in ticks])
@@ -190,6 +241,13 @@ def _aspect(sites: Sites) -> float:
 def _draw_field(
     axes: Axes, grid: Sites, values: Floats, colors: str, about_zero: bool, limit: float | None = None
 ) -> Colorbar:
+    image = _draw_values(axes, grid, values, colors, about_zero, limit)
+    return axes.figure.colorbar(image, cax=axes.inset_axes((1.03, 0, 0.04, 1)))
+
+
+def _draw_values(
+    axes: Axes, grid: Sites, values: Floats, colors: str, about_zero: bool, limit: float | None
+) -> ScalarMappable:
     limit = limit or max(float(np.abs(values).max()), 0.01)
     scale: dict[str, Any] = {"cmap": colors, "vmin": -limit * about_zero, "vmax": limit}
     image: ScalarMappable
@@ -201,4 +259,4 @@ def _draw_field(
     else:
         image = axes.scatter(grid.east, grid.north, c=values, edgecolors="0.4", linewidths=0.3, zorder=3, **scale)
     label_map(axes, grid)
-    return axes.figure.colorbar(image, cax=axes.inset_axes((1.03, 0, 0.04, 1)))
+    return image

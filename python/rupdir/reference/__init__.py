@@ -11,4 +11,17 @@ from rupdir.reference.sc08 import sc08
 from rupdir.reference.somerville import bs13, ssga97
 from rupdir.reference.waveforms import filtered_noise, rotd_peak, rotd_spectrum
 
-__all__ = ["bea20", "bea24", "bs13", "cy14_term", "dpp", "dpp_mean", "filtered_noise", "gc2", "rotd_peak", "rotd_spectrum", "sc08", "ssga97"]
+__all__ = [
+    "bea20",
+    "bea24",
+    "bs13",
+    "cy14_term",
+    "dpp",
+    "dpp_mean",
+    "filtered_noise",
+    "gc2",
+    "rotd_peak",
+    "rotd_spectrum",
+    "sc08",
+    "ssga97",
+]

@@ -198,7 +198,9 @@ def spectrum(
     for name in weights:
         check_pairing(models.choose(model, rupture).name, name)
 
-    result = directivity(rupture, sites, periods, model, hypocenters, workers, extrapolate=extrapolate, component=component)
+    result = directivity(
+        rupture, sites, periods, model, hypocenters, workers, extrapolate=extrapolate, component=component
+    )
     where = distances(rupture, sites, workers)
     inputs = gmms.GmmInput(
         magnitude=rupture.magnitude,

@@ -63,7 +63,9 @@ class Job:
 
 
 def _moments(mixtures: Mixtures, site: NDArray[np.intp], row: NDArray[np.intp]) -> NDArray[np.float32]:
-    (a, b), (weight_a, weight_b) = (np.moveaxis(x[..., site, row, :], -1, 0) for x in (mixtures.nodes, mixtures.weights))
+    (a, b), (weight_a, weight_b) = (
+        np.moveaxis(x[..., site, row, :], -1, 0) for x in (mixtures.nodes, mixtures.weights)
+    )
     footprint, slope = mixtures.footprint[..., site, row], mixtures.slope[:, row]
     f_d = slope * (weight_a * a + weight_b * b) + mixtures.offset[:, row] * footprint
     deviation = np.abs(slope * (a - b)) * np.sqrt(weight_a * weight_b)

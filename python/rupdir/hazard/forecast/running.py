@@ -101,7 +101,9 @@ def run_forecast(
     return Summary(counts[0], count - before, counts[1], shares)
 
 
-def _job(forecast: Forecast, sites: Sites, period: ArrayLike, model: str, hypocenters: str, extrapolate: bool, component: str) -> Job:
+def _job(
+    forecast: Forecast, sites: Sites, period: ArrayLike, model: str, hypocenters: str, extrapolate: bool, component: str
+) -> Job:
     check_sites(sites)
     if not sites.geographic or not sites.size:
         raise InputError("a forecast needs one or more sites, in longitude and latitude")

@@ -191,7 +191,10 @@ def _write_fixed_arrays(path: Path, group: Any, job: Job, sites: Sites) -> None:
     ):
         _add(group, name, [dimension], text, data=data)
     if (model := models.named(job.model, job.component)).reduces_sigma:
-        text, data = "subtracted from the total standard deviation", model.sigma_reduction(job.periods, solution.rakes).T
+        text, data = (
+            "subtracted from the total standard deviation",
+            model.sigma_reduction(job.periods, solution.rakes).T,
+        )
         _add(group, "sigma_reduction", ["rupture", "period"], text, data=data)
     names = set()
     for k, (title, cells) in enumerate(sites.columns.items()):
