@@ -44,12 +44,24 @@ def shipped(tmp_path):
 def test_the_installation(tmp_path):
     outcome = json.loads(run("verify", "--json", "--report", tmp_path / "self.html").stdout)
     assert outcome["passed"]
-    assert {check["model"] for check in outcome["checks"]} == {"GC2", "Bea24", "Bea20", "SC08", "HAZ45", "Waves"}
+    assert {check["model"] for check in outcome["checks"]} == {
+        "GC2",
+        "Bea24",
+        "Bea20",
+        "SC08",
+        "DPP",
+        "CY14",
+        "BS13",
+        "SSGA97",
+        "HAZ45",
+        "Waves",
+    }
     assert "PASSED" in (tmp_path / "self.html").read_text()
 
 
 def test_a_broken_kernel_fails_the_installation(monkeypatch):
     monkeypatch.setattr(kernels, "haz45_bea24", lambda *arguments: (np.nan, 0.0, 0))
+    monkeypatch.setattr(verify.installation, "check_older_models", list)  # they are slow, and not what is broken
     assert "FAILED: 16 of 18" in run("verify", status=1).stdout
 
 
@@ -311,3 +323,16 @@ def test_ends_that_contradict_r_y0_are_reported_though_the_results_agree(r_y0, p
     assert (verdict.passed, verdict.rows_differing) == (passed, 0)
     assert ("contradict r_y0" in str(verdict)) == bool(said)
     assert said in str(verdict)
+
+
+@pytest.mark.parametrize(
+    ("model", "name", "result"),
+    [("cy14", "dpp.csv", "f_d"), ("bs13-weighted", "bs13.csv", "f_d_fn"), ("ssga97", "ssga97.csv", "f_d_fp")],
+)
+def test_tables_of_the_older_models(model, name, result):
+    rows = [row for row in rows_of((AUTHORS / name).read_text()) if row[result] != ""][::10]
+    table = {key: [row[key] for row in rows] for key in rows[0]}
+    table |= {"f_d": column(rows, result), "component": [result[4:]] * len(rows)}
+    assert verify.check(table, model=model).rows_checked == {model: len(rows)}
+    assert verify.check(table, model=model).passed
+    assert not verify.check(table | {"f_d": table["f_d"] + 0.01}, model=model).passed

@@ -1,6 +1,5 @@
 """rupdir verify"""
 
-import io
 import json
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -23,7 +22,9 @@ def verify(
         typer.Argument(metavar="[TABLE]", help="Another code's inputs and results; without it, rupdir itself."),
     ] = None,
     cases: Annotated[Path | None, option("Write a suite of inputs for another code to fill in.", "FILE")] = None,
-    model: Annotated[str | None, option("Only this one: bea24, bea24-1, bea24-2, bea20 or gc2.", "NAME")] = None,
+    model: Annotated[
+        str | None, option("Only this one: bea24, bea24-1, bea24-2, bea20, gc2, bs13, ...", "NAME")
+    ] = None,
     centering: Annotated[
         str | None, option("Bea24's convention; by default the table's, or matlab.", "matlab|haz45")
     ] = None,
@@ -85,11 +86,10 @@ def _write_cases(path: Path, model: str | None) -> None:
 
 
 def _page(outcome: "Installation | Verdict") -> str:
+    from rupdir.plots.figures import png
     from rupdir.plots.residuals import residual_figure
     from rupdir.verify import Installation, report
 
     if isinstance(outcome, Installation):
         return report.installation_report(outcome)
-    picture = io.BytesIO()
-    residual_figure(outcome).savefig(picture, format="png", dpi=130)
-    return report.table_report(outcome, picture.getvalue())
+    return report.table_report(outcome, png(residual_figure(outcome)))

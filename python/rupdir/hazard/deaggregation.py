@@ -134,7 +134,7 @@ def _add_level(sums: Sums, view: SiteView, period: int, ln_level: float, truncat
         return by_bin, epsilon, node
 
     def by_rupture(normals: Normals, values: Floats) -> Floats:
-        return np.bincount(normals.rows, values, len(view.rate))
+        return np.asarray(np.bincount(normals.rows, values, len(view.rate)), float)
 
     def add(normals: Normals, weight: float, nodes: Floats, sigma_reduction: Floats | None) -> tuple[Floats, Floats]:
         """Each rupture's rate of exceedance, and that times the mean of its nodes."""

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from rupdir.checks import Floats
 from rupdir.errors import InputError
-from rupdir.geometry.hypocenters import place_hypocenters
+from rupdir.geometry.hypocenters import PlacedHypocenters, place_hypocenters
 from rupdir.geometry.rupture import Rupture, check_rupture
 from rupdir.geometry.sites import Sites
 from rupdir.models import applicability
@@ -28,6 +28,10 @@ class CY14Model(OneStripModel):
         self.kernel = (6, variant)
         if variant >= CONVERGED:
             self.magnitudes = (3.0, 10.0)  # DPP does not depend on it
+
+    def parts(self, rupture: Rupture, placed: PlacedHypocenters, sites: tuple[Floats, Floats]) -> dict[str, Floats]:
+        """They are wanted beyond the model's reach too, where only a converged variant has the mean."""
+        return OneStripModel.parts(CY14Model(max(self.kernel[1], CONVERGED)), rupture, placed, sites)
 
 
 @dataclass(frozen=True, eq=False)

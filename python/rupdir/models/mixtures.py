@@ -1,7 +1,7 @@
 """Directivity for many ruptures at once: which model each gets, and its distribution over hypocenters."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import cached_property
 from itertools import product
@@ -54,14 +54,15 @@ class Mixtures:
     slope: Floats  # (period, rupture), and 0 for PGA
     offset: Floats
     reduction: Floats
-    inside_gmm: bool = False  # then nodes / footprint is centered DPP
+    inside_gmm: bool  # then nodes / footprint is centered DPP
 
     def at(self, site: int, wanted: Mask) -> "Mixtures":
         """Without the axis of sites: those of the `wanted` rows that reach one site."""
         kept = np.flatnonzero(wanted & self.reached[site])
         nodes, weights = (array[..., site, kept, :] for array in (self.nodes, self.weights))
-        factors = (array[:, kept] for array in (self.slope, self.offset, self.reduction))
-        return Mixtures(self.rows[kept], nodes, weights, self.footprint[..., site, kept], *factors, self.inside_gmm)
+        slope, offset, reduction = (array[:, kept] for array in (self.slope, self.offset, self.reduction))
+        footprint = self.footprint[..., site, kept]
+        return Mixtures(self.rows[kept], nodes, weights, footprint, slope, offset, reduction, self.inside_gmm)
 
     @cached_property
     def reached(self) -> Mask:
@@ -70,9 +71,11 @@ class Mixtures:
 
     def during(self, period: int) -> "Mixtures":
         """After `at`: one period's."""
-        own = (array[period] if self.nodes.ndim == 3 else array for array in (self.nodes, self.weights, self.footprint))
-        factors = (array[period : period + 1] for array in (self.slope, self.offset, self.reduction))
-        return Mixtures(self.rows, *own, *factors, self.inside_gmm)  # type: ignore[call-arg]
+        now = slice(period, period + 1)
+        own = replace(self, slope=self.slope[now], offset=self.offset[now], reduction=self.reduction[now])
+        if self.nodes.ndim == 2:
+            return own
+        return replace(own, nodes=self.nodes[period], weights=self.weights[period], footprint=self.footprint[period])
 
 
 @dataclass(frozen=True, eq=False)

@@ -57,4 +57,4 @@ class SSGA97Model(Model):
 
     def sigma_reduction(self, periods: Floats, rake: ArrayLike) -> Floats:
         values = kernels.ssga97_sigma_reduction(periods.clip(self.periods[0]).ravel()).reshape(periods.shape)
-        return np.multiply.outer(values, _from_strike(rake) <= 30)
+        return np.asarray(np.multiply.outer(values, _from_strike(rake) <= 30))

@@ -85,12 +85,15 @@ def models_figure(
 ) -> Figure:
     """Several models' amplification as panels on one scale. The other arguments are those of `map_figure`."""
     count = len(results)
-    figure, panels = _panels(grid, count, -(-count // -(-count // 4)), 0.6)
+    columns = -(-count // -(-count // 4))  # up to four, in even rows
+    figure, panels = _panels(grid, count, columns, 0.6)
     limit = max(0.01, *(float(np.abs(result.f_d).max()) for result in results))
-    for axes, result in zip(panels, results, strict=True):
+    for k, (axes, result) in enumerate(zip(panels, results, strict=True)):
         image = _draw_values(axes, grid, result.f_d, "RdBu_r", True, limit)
         axes.set_title(named(result.model, result.component).title)
-        axes.label_outer()
+        axes.tick_params(labelleft=k % columns == 0)
+        axes.yaxis.label.set_visible(k % columns == 0)
+        axes.xaxis.label.set_visible(k + columns >= count)
     _label_amplification(figure.colorbar(image, ax=panels, shrink=0.8, aspect=30, pad=0.02), limit)
     _mark(figure, panels, rupture, grid, results[0], sites, names)
     figure.suptitle(_title(rupture, results[0], hypocenters, counted=False))

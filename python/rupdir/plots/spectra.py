@@ -33,7 +33,7 @@ def spectrum_figure(rupture: Rupture, spectra: Spectrum | Sequence[Spectrum], na
     levels = (("Median", "median", "-"), (f"{spectrum.fractile:g} fractile", "sa", "--"))
 
     def curve(values: Floats, site: int) -> Floats:
-        return np.reshape(values, (-1, period.size))[site, order]
+        return np.asarray(values.reshape(-1, period.size)[site, order])
 
     for place, site in enumerate(shown):
         row, column = divmod(place, COLUMNS)

@@ -34,9 +34,9 @@ def dpp(x: ArrayLike, y: ArrayLike, *, top: ArrayLike, bottom: ArrayLike, hypoce
     legs = np.full((len(sites), count, 3), np.nan)
     for number in range(count):
         following = np.full(len(sites), -1)
-        for k in range(count):
-            mine = np.flatnonzero(segment == k)
-            corners = np.array([top[k], top[k + 1], bottom[k + 1], bottom[k]])
+        for k, corners in enumerate(_quadrilaterals(top, bottom)):
+            if not (mine := np.flatnonzero(segment == k)).size:
+                continue
             point[mine], step, legs[mine, number], width = _leg(corners, point[mine], sites[mine], rake)
             e, c_prime, fs = legs[mine, number].T
             floor = 0.1 * max(_size(top[k + 1] - top[k]), _size(sides[k]) if parallelograms else width)
@@ -52,7 +52,7 @@ def dpp_mean(
     """The mean of DPP over the racetrack, from so many points on each segment's own."""
     top, bottom = np.asarray(top, float), np.asarray(bottom, float)
     r_rup = max(r_rup, float(np.hypot(top[0, 2], 1e-3)))
-    quads = [np.array([top[k], top[k + 1], bottom[k + 1], bottom[k]]) for k in range(len(top) - 1)]
+    quads = _quadrilaterals(top, bottom)
     total = length = 0.0
     for k, corners in enumerate(quads):
         track, spacing = _track(corners, r_rup, points)
@@ -68,6 +68,16 @@ def cy14_term(delta_dpp: ArrayLike, r_rup: ArrayLike, *, magnitude: float, perio
     c8, c8b = (np.interp(np.log(period), np.log(PERIODS), values) for values in (C8, C8B))
     f_r, f_m = np.clip(np.subtract(70, r_rup) / 30, 0, 1), np.clip((magnitude - 5.5) / 0.8, 0, 1)
     return np.asarray(c8 * f_r * f_m * np.exp(-0.2695 * (magnitude - c8b) ** 2) * np.asarray(delta_dpp))
+
+
+def distance(x: ArrayLike, y: ArrayLike, top: Floats, bottom: Floats) -> Floats:
+    """R_rup of a list of sites."""
+    sites = np.column_stack([np.ravel(x), np.ravel(y), np.zeros(np.size(x))])
+    return np.asarray(np.min([_distance(corners, sites) for corners in _quadrilaterals(top, bottom)], axis=0))
+
+
+def _quadrilaterals(top: Floats, bottom: Floats) -> list[Floats]:
+    return [np.array([top[k], top[k + 1], bottom[k + 1], bottom[k]]) for k in range(len(top) - 1)]
 
 
 def _start(top: Floats, bottom: Floats, hypocenter: Floats) -> tuple[int, Floats]:
@@ -149,4 +159,4 @@ def _size(vectors: Floats) -> Floats:
 
 
 def _unit(vectors: Floats) -> Floats:
-    return vectors / _size(vectors)[..., None]
+    return np.asarray(vectors / _size(vectors)[..., None])

@@ -1,9 +1,14 @@
 """BS13 and SSGA97 on one plane, in its GC2 coordinates. Equation labels are those of docs/somerville.md."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
+from rupdir.reference.dpp import distance
+from rupdir.reference.gc2 import gc2
 
 Floats = NDArray[np.float64]
 
@@ -123,6 +128,48 @@ def ssga97(
     f_n = (n_1 + n_2 * np.log(r_rup + 1) + n_3 * (magnitude - 6)) * np.cos(2 * angle)  # S3
     f_n = np.where(inside & (angle < np.pi / 4) & (magnitude >= 6), f_n, 0)
     return SSGA97(f_d + {"rotd50": 0, "fn": 1, "fp": -1}[component] * f_n, sigma_reduction, fraction, np.degrees(angle))
+
+
+def on_plane(
+    x: ArrayLike, y: ArrayLike, *, top: Floats, bottom: Floats, hypocenter: ArrayLike, magnitude: float, rake: float
+) -> dict[str, Any]:
+    """The arguments of `bs13` and `ssga97` for a list of sites and a chain of panels, taken as one plane in GC2."""
+    lengths, dips, areas, _ = _segments(top, bottom)
+    dip, point = np.average(dips, weights=areas), np.asarray(hypocenter)
+    where = gc2([top[:, :2]], np.ravel(x), np.ravel(y))
+    steps = np.diff(top[:, :2], axis=0)
+    fractions = np.clip(np.sum((point[:2] - top[:-1, :2]) * steps, axis=1) / lengths**2, 0, 1)
+    k = np.argmin(np.linalg.norm(top[:-1, :2] + fractions[:, None] * steps - point[:2], axis=1))
+    sites = {"u": where.u, "t": where.t, "r_rup": distance(x, y, top, bottom)}
+    plane = {"dip": np.degrees(dip), "ztor": top[0, 2], "width": (bottom[0, 2] - top[0, 2]) / np.sin(dip)}
+    start = {"u_h": lengths[:k].sum() + fractions[k] * lengths[k], "w_h": (point[2] - top[0, 2]) / np.sin(dip)}
+    return sites | plane | start | {"length": lengths.sum(), "magnitude": magnitude, "rake": rake}
+
+
+def rectangles(
+    *, top: Floats, bottom: Floats, hypocenter: ArrayLike, magnitude: float, rake: float
+) -> Iterator[tuple[float, dict[str, Any]]]:
+    """BS13's other rule for several segments: each one's share of the area, and its rectangle as a rupture."""
+    lengths, dips, _, downs = _segments(top, bottom)
+    point, areas = np.asarray(hypocenter), lengths / np.sin(dips)
+    depth = (point[2] - top[0, 2]) / (bottom[0, 2] - top[0, 2])
+    steps = np.diff(top, axis=0)
+    fractions = np.clip(np.sum((point - top[:-1]) * steps, axis=1) / lengths**2, 0, 1)
+    nearest = top[:-1] + fractions[:, None] * steps + depth * downs
+    home = np.argmin(np.linalg.norm(nearest - point, axis=1))
+    for k, down in enumerate(downs):
+        start = nearest[k] if k == home else top[k + int(k < home)] + down / 2
+        edges = {"top": top[k : k + 2], "bottom": top[k : k + 2] + down}
+        yield areas[k] / areas.sum(), edges | {"hypocenter": tuple(start), "magnitude": magnitude, "rake": rake}
+
+
+def _segments(top: Floats, bottom: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+    """Lengths, dips in radians, areas, and vectors straight down dip."""
+    steps, sides = np.diff(top, axis=0), (bottom - top)[:-1]
+    lengths = np.linalg.norm(steps, axis=1)
+    downs = sides - steps * (np.sum(sides * steps, axis=1) / lengths**2)[:, None]
+    areas = np.linalg.norm(downs, axis=1) * (lengths + np.linalg.norm(np.diff(bottom, axis=0), axis=1)) / 2
+    return lengths, np.arctan2(downs[:, 2], np.hypot(downs[:, 0], downs[:, 1])), areas, downs
 
 
 def _geometry(

@@ -45,8 +45,8 @@ def check(
         ``cases(model)`` with the arguments of `rupdir.bea24`, `rupdir.bea20` or `rupdir.gc2`. The function returns
         the first result, a tuple of both, or an object with them as attributes.
     model : str, optional
-        "bea24", "bea24-1", "bea24-2", "bea20", "gc2", "sc08" or "sc08-as6" and the like: the rows to check, or what
-        a table with no model column holds. For a function the default is "bea24".
+        "bea24", "bea24-1", "bea24-2", "bea20", "gc2", "cy14", "bs13", "ssga97", "sc08" or "sc08-as6" and the like: the
+        rows to check, or what a table with no model column holds. For a function the default is "bea24".
     centering : {"matlab", "haz45"}, optional
         By default it is the table's `centering` column, or else "matlab".
     tolerances : Tolerances, optional

@@ -11,7 +11,7 @@ import numpy as np
 
 from rupdir.checks import Floats
 from rupdir.reference.bea24 import adjustment, e1
-from rupdir.verify.row_kinds import BEA20, BEA24, GC2, SC08, RowKind, Rows
+from rupdir.verify.row_kinds import BEA20, BEA24, BS13, CY14, GC2, SC08, SSGA97, RowKind, Rows
 
 LN10 = np.log(10)
 
@@ -111,13 +111,13 @@ EXPLANATIONS = [
     ),
     Explanation(
         "log10",
-        (BEA24, BEA20, SC08),
+        (BEA24, BEA20, SC08, CY14, BS13, SSGA97),
         "log10 for ln: f_D is in log10 units",
         values=lambda r, v: {"f_d": v["f_d"] / LN10},
     ),
     Explanation(
         "amplification",
-        (BEA24, BEA20, SC08),
+        (BEA24, BEA20, SC08, CY14, BS13, SSGA97),
         "the amplification, exp f_D, given for f_D",
         values=lambda r, v: {"f_d": np.exp(v["f_d"])},
     ),

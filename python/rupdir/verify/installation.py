@@ -5,7 +5,6 @@ import json
 import warnings
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
-from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
@@ -16,30 +15,13 @@ import rupdir
 from rupdir._native import instruction_set, kernels
 from rupdir.tables.cells import Table
 from rupdir.tables.reading import read_chunks
-from rupdir.verify.row_kinds import BEA20, BEA24, SC08, Rows, join, length, sc08_arguments, take
+from rupdir.verify.older_models import check_older_models
+from rupdir.verify.outcome import DATA, Check, compare, three_ways
+from rupdir.verify.row_kinds import BEA20, BEA24, SC08, Rows, edge_arguments, join, length, take
 from rupdir.verify.rows import LAYOUT, groups, rows_of
 
-DATA = files("rupdir.verify") / "data"
-EXACT = 1e-8
 SINGLE = 1e-6
 AUTHORS_FORTRAN = 2.1e-3  # it can gain or lose a point of the sum at multiples of 0.1 km
-
-
-@dataclass(frozen=True)
-class Check:
-    model: str
-    what: str
-    values: int
-    largest_difference: float
-    tolerance: float
-
-    @property
-    def passed(self) -> bool:
-        return self.values > 0 and self.largest_difference <= self.tolerance
-
-    @property
-    def outcome(self) -> str:
-        return "ok" if self.passed else "FAILED"
 
 
 @dataclass(frozen=True)
@@ -102,20 +84,7 @@ def check_installation() -> Installation:
     """
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", rupdir.Notice)
-        return Installation([*_gc2(), *_bea24(), *_bea20(), *_sc08(), *_haz45(), *_waveforms()])
-
-
-def _compare(model: str, what: str, first: ArrayLike, second: ArrayLike, tolerance: float = EXACT) -> Check:
-    differences = np.nan_to_num(np.abs(np.subtract(first, second)), nan=np.finfo(float).max)
-    return Check(model, what, differences.size, float(differences.max(initial=0)), tolerance)
-
-
-def _three_ways(model: str, program: str, kernel: ArrayLike, reference: ArrayLike, authors: ArrayLike) -> list[Check]:
-    return [
-        _compare(model, f"kernel against {program}", kernel, authors),
-        _compare(model, f"NumPy reference against {program}", reference, authors),
-        _compare(model, "kernel against NumPy reference", kernel, reference),
-    ]
+        return Installation([*_gc2(), *_bea24(), *_bea20(), *_sc08(), *check_older_models(), *_haz45(), *_waveforms()])
 
 
 def _shipped(name: str) -> tuple[Rows, list[Any]]:
@@ -136,14 +105,14 @@ def _gc2() -> list[Check]:
     functions: list[Any] = [rupdir.gc2, rupdir.reference.gc2]
     ways = [[gc2(case["strands"], *np.transpose(case["sites"])) for case in cases] for gc2 in functions]
     kernel, reference = ([(result.u, result.t) for result in results] for results in ways)
-    return _three_ways("GC2", "the authors' MATLAB", kernel, reference, [(case["u"], case["t"]) for case in cases])
+    return three_ways("GC2", "the authors' MATLAB", kernel, reference, [(case["u"], case["t"]) for case in cases])
 
 
 def _bea24() -> Iterator[Check]:
     rows, each = _shipped("bea24.csv")
     results = [rupdir.bea24(**{name: row[name] for name in BEA24.inputs}, model=int(row["model"][-1])) for row in each]
     kernel = [(result.f_d, result.phi_reduction) for result in results]
-    yield from _three_ways(
+    yield from three_ways(
         "Bea24", "the authors' MATLAB", kernel, _adjustments(BEA24.compute(rows)), _adjustments(rows, "given_")
     )
 
@@ -157,8 +126,8 @@ def _bea24() -> Iterator[Check]:
     expected = rupdir.reference.bea24(
         y[::10] - origins, x[::10], magnitude=7.2, s_min=-origins, s_max=80 - origins, period=5
     ).f_d
-    yield _compare("Bea24", "kernel on many sites against NumPy reference", known.f_d[::10], expected[0])
-    yield _compare("Bea24", "mean over hypocenters against NumPy reference", mean.f_d[::10], weights @ expected)
+    yield compare("Bea24", "kernel on many sites against NumPy reference", known.f_d[::10], expected[0])
+    yield compare("Bea24", "mean over hypocenters against NumPy reference", mean.f_d[::10], weights @ expected)
 
 
 def _bea20() -> list[Check]:
@@ -168,7 +137,7 @@ def _bea20() -> list[Check]:
         for row in each
     ]
     kernel = [(result.f_d, result.phi_reduction) for result in results]
-    return _three_ways(
+    return three_ways(
         "Bea20", "the authors' MATLAB", kernel, _adjustments(BEA20.compute(rows)), _adjustments(rows, "given_")
     )
 
@@ -177,14 +146,14 @@ def _sc08() -> list[Check]:
     rows, each = _shipped("sc08.csv")
     kernel = [
         rupdir.directivity(
-            rupdir.Rupture.from_edges(**sc08_arguments(row)),
+            rupdir.Rupture.from_edges(**edge_arguments(row)),
             rupdir.Sites.from_xy(row["x"], row["y"]),
             row["period"],
             row["model"],
         ).f_d
         for row in each
     ]
-    return _three_ways("SC08", "Spudich's MATLAB", kernel, SC08.compute(rows)["f_d"], rows["given_f_d"])
+    return three_ways("SC08", "Spudich's MATLAB", kernel, SC08.compute(rows)["f_d"], rows["given_f_d"])
 
 
 def _haz45() -> Iterator[Check]:
@@ -196,10 +165,10 @@ def _haz45() -> Iterator[Check]:
         [kernels.haz45_bea24(*row)[:2] for row in zip(*(rows[name] for name in order), variants, strict=True)]
     )
     expected = _adjustments(BEA24.compute(rows | {"centering": np.full(length(rows), "haz45")}))
-    yield _compare("HAZ45", "single-precision interface against NumPy reference", results * [1, -1], expected, SINGLE)
+    yield compare("HAZ45", "single-precision interface against NumPy reference", results * [1, -1], expected, SINGLE)
     finite = np.isfinite(rows["given_f_d"])
     what = "single-precision interface against authors' Fortran"
-    yield _compare("HAZ45", what, results[finite, 0], rows["given_f_d"][finite], AUTHORS_FORTRAN)
+    yield compare("HAZ45", what, results[finite, 0], rows["given_f_d"][finite], AUTHORS_FORTRAN)
 
 
 def _waveforms() -> Iterator[Check]:
@@ -208,8 +177,8 @@ def _waveforms() -> Iterator[Check]:
     omega, noise = np.linspace(40, 8, 1500), np.random.default_rng(0).standard_normal((2, 1500))
     motion = np.array([kernels.filtered_noise(dt, omega, 0.3, series) for series in noise])
     expected = rupdir.reference.filtered_noise(dt, omega, 0.3, noise[0])
-    yield _compare("Waves", "filtered noise against NumPy reference", motion[0], expected, SINGLE)
+    yield compare("Waves", "filtered noise against NumPy reference", motion[0], expected, SINGLE)
     spectrum = kernels.rotd_spectrum(dt, *motion, 0.05, periods)
-    yield _compare(
+    yield compare(
         "Waves", "RotD spectra against NumPy reference", spectrum, rupdir.reference.rotd_spectrum(dt, motion, periods)
     )

@@ -1,8 +1,8 @@
 """The kinds of row that a table can hold: their columns, their valid inputs, and their reference values."""
 
 import re
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -15,10 +15,12 @@ from rupdir.reference.bea20 import b as bea20_b
 from rupdir.reference.bea20 import e1 as bea20_e1
 from rupdir.reference.bea24 import adjustment, largest_distance
 from rupdir.reference.bea24 import e1 as bea24_e1
+from rupdir.reference.dpp import distance
+from rupdir.reference.somerville import on_plane, rectangles
 
 Rows = dict[str, NDArray[Any]]  # columns of one length
 
-SC08_VERTICES = [f"{edge}_{axis}{k}" for edge in ("top", "bot") for k in range(1, 5) for axis in "xy"]
+VERTICES = [f"{edge}_{axis}{k}" for edge in ("top", "bot") for k in range(1, 5) for axis in "xy"]
 FARTHEST = 2000.0  # km; the reference sums a point every 0.1 km
 
 
@@ -181,9 +183,9 @@ def _gc2(rows: Rows) -> Rows:
     )
 
 
-def sc08_arguments(row: Rows) -> dict[str, Any]:
-    """For `reference.sc08`, from one row laid out as verify/data/sc08.csv."""
-    corners = np.array([row[name] for name in SC08_VERTICES]).reshape(2, 4, 2)
+def edge_arguments(row: Mapping[str, Any]) -> dict[str, Any]:
+    """A rupture, from one row laid out as verify/data/sc08.csv."""
+    corners = np.array([row[name] for name in VERTICES]).reshape(2, 4, 2)
     used = np.isfinite(corners).all(axis=(0, 2))
     top, bottom = (
         np.column_stack([edge[used], np.full(used.sum(), row[z])])
@@ -193,11 +195,11 @@ def sc08_arguments(row: Rows) -> dict[str, Any]:
     return {"top": top, "bottom": bottom, "hypocenter": hypocenter, "magnitude": row["magnitude"], "rake": row["rake"]}
 
 
-def _sc08_faults(rows: Rows) -> dict[str, Mask]:
+def _edge_faults(rows: Rows) -> dict[str, Mask]:
     places = dict.fromkeys(
-        ("x", "y", "hyp_x", "hyp_y", "hyp_z", *SC08_CORNERS), (-checks.MAX_COORDINATE, checks.MAX_COORDINATE)
+        ("x", "y", "hyp_x", "hyp_y", "hyp_z", *CORNERS), (-checks.MAX_COORDINATE, checks.MAX_COORDINATE)
     )
-    steps = np.diff(np.column_stack([rows[name] for name in SC08_VERTICES[:8]]).reshape(-1, 4, 2), axis=1)
+    steps = np.diff(np.column_stack([rows[name] for name in VERTICES[:8]]).reshape(-1, 4, 2), axis=1)
     flat = ~(rows["zbot"] > rows["ztor"]) | (np.abs(steps).max(axis=2) < 1e-6).any(axis=1)
     return _empty_or_outside(rows, magnitude=(0, 10), period=(0, 11), rake=(-180, 180), **places) | {
         "a panel with no area": flat
@@ -205,17 +207,52 @@ def _sc08_faults(rows: Rows) -> dict[str, Mask]:
 
 
 def _sc08(rows: Rows) -> Rows:
-    each = (take(rows, k) for k in range(length(rows)))
     f_d = [
-        reference.sc08(r["x"], r["y"], period=r["period"], model=str(r["model"])[-3:], **sc08_arguments(r)).f_d
-        for r in each
+        reference.sc08(r["x"], r["y"], period=r["period"], model=str(r["model"])[-3:], **edge_arguments(r)).f_d
+        for r in _each(rows)
     ]
     return {"f_d": np.array(f_d)}
 
 
+def _each(rows: Rows) -> list[dict[str, Any]]:
+    return [take(rows, k) for k in range(length(rows))]
+
+
+def _component_faults(rows: Rows) -> dict[str, Mask]:
+    return _edge_faults(rows) | {"component not rotd50, fn or fp": ~np.isin(rows["component"], ("rotd50", "fn", "fp"))}
+
+
+def _bs13(rows: Rows) -> Rows:
+    def f_d(row: dict[str, Any]) -> float:
+        edges, choice = edge_arguments(row), {"period": row["period"], "component": row["component"]}
+        pieces = rectangles(**edges) if row["model"] == "bs13-weighted" else [(1.0, edges)]
+        return sum(w * reference.bs13(**on_plane(row["x"], row["y"], **own), **choice).f_d.item() for w, own in pieces)
+
+    return {"f_d": np.array([f_d(row) for row in _each(rows)])}
+
+
+def _ssga97(rows: Rows) -> Rows:
+    results = [
+        reference.ssga97(**on_plane(r["x"], r["y"], **edge_arguments(r)), period=r["period"], component=r["component"])
+        for r in _each(rows)
+    ]
+    return {name: np.array([getattr(result, name) for result in results]).ravel() for name in SSGA97.results}
+
+
+def _cy14(rows: Rows) -> Rows:
+    def results(row: dict[str, Any]) -> tuple[float, float]:
+        edges = edge_arguments(row)
+        magnitude, r_rup = edges.pop("magnitude"), distance(row["x"], row["y"], edges["top"], edges["bottom"]).item()
+        dpp = reference.dpp(row["x"], row["y"], **edges).dpp.item()
+        centered = dpp - reference.dpp_mean(r_rup, **edges, points=1000)
+        return reference.cy14_term(centered, r_rup, magnitude=magnitude, period=row["period"]).item(), dpp
+
+    return dict(zip(CY14.results, np.transpose([results(row) for row in _each(rows)]), strict=True))
+
+
 SHARED = ("magnitude", "u", "t", "s_min", "s_max", "rake", "period")
 ADJUSTMENTS = ("f_d", "phi_reduction")
-SC08_CORNERS = tuple(name for name in SC08_VERTICES if name[-1] in "12")
+CORNERS = tuple(name for name in VERTICES if name[-1] in "12")
 
 BEA24 = RowKind("Bea24", (*SHARED, "ztor"), ADJUSTMENTS, _bea24_faults, _bea24, ("r_y0",), _bea24_uncovered)
 BEA20 = RowKind(
@@ -230,12 +267,17 @@ BEA20 = RowKind(
 GC2 = RowKind("GC2", ("strands", "x", "y"), ("u", "t"), _gc2_faults, _gc2)
 SC08 = RowKind(
     "SC08",
-    ("magnitude", "rake", "period", "ztor", "zbot", "hyp_x", "hyp_y", "hyp_z", "x", "y", *SC08_CORNERS),
+    ("magnitude", "rake", "period", "ztor", "zbot", "hyp_x", "hyp_y", "hyp_z", "x", "y", *CORNERS),
     ("f_d",),
-    _sc08_faults,
+    _edge_faults,
     _sc08,
-    tuple(name for name in SC08_VERTICES if name not in SC08_CORNERS),
+    tuple(name for name in VERTICES if name not in CORNERS),
     partial(_uncovered, magnitudes=(3, 10)),
+)
+BS13 = replace(SC08, title="BS13", faults=_component_faults, compute=_bs13, optional=(*SC08.optional, "component"))
+SSGA97 = replace(BS13, title="SSGA97", results=("f_d", "sigma_reduction"), compute=_ssga97)
+CY14 = replace(
+    SC08, title="CY14", results=("f_d", "dpp"), compute=_cy14, uncovered=partial(_uncovered, magnitudes=(3.5, 8.5))
 )
 ROW_KINDS = {
     "bea24-1": BEA24,
@@ -243,4 +285,8 @@ ROW_KINDS = {
     "bea20": BEA20,
     "gc2": GC2,
     **{f"sc08-{name}": SC08 for name in ("as6", "ba6", "cb6", "cy6")},
+    "cy14": CY14,
+    "bs13": BS13,
+    "bs13-weighted": BS13,
+    "ssga97": SSGA97,
 }

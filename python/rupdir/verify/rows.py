@@ -29,6 +29,8 @@ ALIASES: dict[str, list[str]] = {name: [] for kind in ROW_KINDS.values() for nam
     "case": ["label"],
     "f_d": ["dirmed", "ln_amplification", "medadj"],
     "phi_reduction": ["phi_red", "dirsigma", "phi_redux", "sigadj"],
+    "sigma_reduction": ["sigma_red"],
+    "dpp": [],
 }
 LAYOUT = Layout(ALIASES, [(*kind.inputs, kind.results[0]) for kind in (BEA24, BEA20, GC2, SC08)])
 LABELS = {plain_name(name): name for name in ROW_KINDS} | {name[-3:]: name for name in ROW_KINDS if "sc08" in name}
@@ -78,11 +80,15 @@ def rows_of(table: Table, label: str, mask: Mask, centering: str | None) -> Rows
     def words(name: str) -> np.ndarray:
         return np.array(table.cells(name), object)[mask] if name in table.known else np.full(count, "", object)
 
-    rows = {name: (words if name == "strands" else numbers)(name) for name in kind.inputs + kind.optional}
+    rows = {
+        name: (words if name in ("strands", "component") else numbers)(name) for name in kind.inputs + kind.optional
+    }
     rows |= {f"given_{name}": numbers(name) for name in kind.results}
     rows |= {"line": np.array(table.lines)[mask], "case": words("case"), "model": np.full(count, label, object)}
     if "rake" in rows:
         rows["rake"] = rows["rake"] - 360 * ((rows["rake"] > 180) & (rows["rake"] <= 360))
+    if "component" in rows:
+        rows["component"] = np.array([cell.lower() or "rotd50" for cell in rows["component"]], object)
     if kind is BEA24:
         rows["centering"] = np.array([centering or cell.lower() or "matlab" for cell in words("centering")], object)
         for row in np.flatnonzero(mask)[~np.isin(rows["centering"], ("matlab", "haz45"))][:1].tolist():

@@ -18,7 +18,7 @@ class Tolerances:
     Attributes
     ----------
     f_d, phi_reduction : float
-        In natural log units.
+        In natural log units. They also serve for DPP and for SSGA97's reduction of sigma.
     km : float
         For GC2's U and T.
 
@@ -38,7 +38,8 @@ class Tolerances:
             checks.number(f"the tolerance of {name}", value, 0, 1)
 
     def of(self, result: str) -> float:
-        return float(getattr(self, result, self.km))
+        like = {"sigma_reduction": "phi_reduction", "dpp": "f_d"}
+        return float(getattr(self, like.get(result, result), self.km))
 
 
 @dataclass(frozen=True)
