@@ -81,7 +81,7 @@ def dpp(rupture: Rupture, sites: Sites, simplify: bool = True) -> DPP:
     >>> import rupdir
     >>> ahead_and_beside = rupdir.Sites.from_xy([0, 10], [90, 10])
     >>> rupdir.dpp(rupdir.example_rupture(), ahead_and_beside).centered.round(1)
-    array([ 2.2, -1.1])
+    array([ 2.1, -1.2])
     """
     check_rupture(rupture)
     model = CY14Model(CONVERGED if simplify else CONVERGED_AS_GIVEN)

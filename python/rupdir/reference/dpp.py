@@ -147,7 +147,7 @@ def _distance(corners: Floats, points: Floats) -> Floats:
     _, _, normal, outward = _axes(corners)
     above = (points @ outward.T <= np.sum(corners * outward, axis=1)).all(axis=1)
     to_edges = np.min([_to_edge(corners[k - 1], corners[k], points) for k in range(4)], axis=0)
-    return np.where(above, np.abs((points - corners[0]) @ normal), to_edges)
+    return np.asarray(np.where(above, np.abs((points - corners[0]) @ normal), to_edges))
 
 
 def _to_edge(a: Floats, b: Floats, points: Floats) -> Floats:
