@@ -108,6 +108,13 @@ class GroundMotion:
     sigma, phi, tau
         The total, within-event and between-event standard deviations, in natural log units. I14 has only a total,
         which is given as `phi` too, with a `tau` of 0.
+
+    Examples
+    --------
+    >>> import rupdir
+    >>> quake = dict(magnitude=7, rake=0, dip=90, ztor=0, width=15, z_hyp=8)
+    >>> rupdir.ground_motion("BSSA14", [1, 3], **quake, r_rup=10, r_jb=10, r_x=10, vs30=760).median.shape
+    (2,)
     """
 
     ln_median: Floats

@@ -42,7 +42,15 @@ def bea20(
     workers: int | None = None,
     extrapolate: bool = False,
 ) -> Bea20:
-    """As `rupdir.bea20`. The rupture's numbers may also be arrays, one value a site."""
+    """As `rupdir.bea20`. The rupture's numbers may also be arrays, one value a site.
+
+    Examples
+    --------
+    >>> import rupdir
+    >>> thrust = dict(magnitude=7, rake=90, dip=45, s_min=-20, s_max=20, d_hyp=12, t_bot=15, d_bot=15)
+    >>> rupdir.reference.bea20([23], [4], **thrust, period=3).r
+    array([5.])
+    """
     u, t, magnitude, s_min, s_max, rake, dip, d_hyp, t_bot, d_bot = np.broadcast_arrays(
         *(np.asarray(value, dtype=float) for value in (u, t, magnitude, s_min, s_max, rake, dip, d_hyp, t_bot, d_bot))
     )

@@ -46,7 +46,14 @@ def bea24(
     extrapolate: bool = False,
     r_y0: ArrayLike | None = None,
 ) -> Bea24:
-    """As `rupdir.bea24`. The rupture's numbers may be arrays, one value a site, and R_y0 may be given as in HAZ."""
+    """As `rupdir.bea24`. The rupture's numbers may be arrays, one value a site, and R_y0 may be given as in HAZ.
+
+    Examples
+    --------
+    >>> import rupdir
+    >>> rupdir.reference.bea24([80], [0], magnitude=7.2, s_min=-10, s_max=70, period=3).f_d.round(3)
+    array([0.365])
+    """
     u, t, magnitude, s_min, s_max, ztor, rake = np.broadcast_arrays(
         *(np.asarray(value, dtype=float) for value in (u, t, magnitude, s_min, s_max, ztor, rake))
     )

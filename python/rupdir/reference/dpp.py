@@ -22,7 +22,15 @@ class DPP:
 
 
 def dpp(x: ArrayLike, y: ArrayLike, *, top: ArrayLike, bottom: ArrayLike, hypocenter: ArrayLike, rake: float) -> DPP:
-    """At a list of sites. `top` and `bottom` are the (x, y, depth) of the edges' vertices, in strike order."""
+    """At a list of sites. `top` and `bottom` are the (x, y, depth) of the edges' vertices, in strike order.
+
+    Examples
+    --------
+    >>> import rupdir
+    >>> edges = dict(top=[(0, 0, 0), (0, 80, 0)], bottom=[(0, 0, 15), (0, 80, 15)], hypocenter=(0, 15, 10), rake=180)
+    >>> rupdir.reference.dpp([0], [90], **edges).dpp.round(3)
+    array([5.561])
+    """
     top, bottom = np.asarray(top, float), np.asarray(bottom, float)
     sites = np.column_stack([np.ravel(x), np.ravel(y), np.zeros(np.size(x))])
     home, start = _start(top, bottom, np.asarray(hypocenter, float))
@@ -49,7 +57,15 @@ def dpp(x: ArrayLike, y: ArrayLike, *, top: ArrayLike, bottom: ArrayLike, hypoce
 def dpp_mean(
     r_rup: float, *, top: ArrayLike, bottom: ArrayLike, hypocenter: ArrayLike, rake: float, points: int = 4000
 ) -> float:
-    """The mean of DPP over the racetrack, from so many points on each segment's own."""
+    """The mean of DPP over the racetrack, from so many points on each segment's own.
+
+    Examples
+    --------
+    >>> import rupdir
+    >>> edges = dict(top=[(0, 0, 0), (0, 80, 0)], bottom=[(0, 0, 15), (0, 80, 15)], hypocenter=(0, 15, 10), rake=180)
+    >>> print(f"{rupdir.reference.dpp_mean(10, **edges):.3f}")
+    3.441
+    """
     top, bottom = np.asarray(top, float), np.asarray(bottom, float)
     r_rup = max(r_rup, float(np.hypot(top[0, 2], 1e-3)))
     quads = _quadrilaterals(top, bottom)
@@ -64,7 +80,14 @@ def dpp_mean(
 
 
 def cy14_term(delta_dpp: ArrayLike, r_rup: ArrayLike, *, magnitude: float, period: float) -> Floats:
-    """f_D on reference rock."""
+    """f_D on reference rock.
+
+    Examples
+    --------
+    >>> import rupdir
+    >>> rupdir.reference.cy14_term([2.12], [10], magnitude=7.2, period=5).round(3)
+    array([0.453])
+    """
     c8, c8b = (np.interp(np.log(period), np.log(PERIODS), values) for values in (C8, C8B))
     f_r, f_m = np.clip(np.subtract(70, r_rup) / 30, 0, 1), np.clip((magnitude - 5.5) / 0.8, 0, 1)
     return np.asarray(c8 * f_r * f_m * np.exp(-0.2695 * (magnitude - c8b) ** 2) * np.asarray(delta_dpp))

@@ -29,7 +29,14 @@ def gc2(
     *,
     reverse_discordant: bool = True,
 ) -> GC2:
-    """As `rupdir.gc2`. reverse_discordant=False commits a known fault, so that `rupdir verify` can recognise it."""
+    """As `rupdir.gc2`. reverse_discordant=False commits a known fault, so that `rupdir verify` can recognise it.
+
+    Examples
+    --------
+    >>> import rupdir
+    >>> rupdir.reference.gc2([[(0, 0), (0, 80)]], [5], [40]).u.round(3)
+    array([40.])
+    """
     lines = [np.asarray(strand, dtype=float) for strand in strands]
     x, y = np.broadcast_arrays(np.asarray(x, dtype=float), np.asarray(y, dtype=float))
     concordant, ends, b = nominal_strike(lines)

@@ -57,7 +57,15 @@ def sc08(
     period: ArrayLike,
     model: str = "as6",
 ) -> SC08:
-    """SC08 at sites (x, y), for a chain of plane panels between edges (n, 3) that dips to the right."""
+    """SC08 at sites (x, y), for a chain of plane panels between edges (n, 3) that dips to the right.
+
+    Examples
+    --------
+    >>> import rupdir
+    >>> edges = dict(top=[(0, 0, 0), (0, 80, 0)], bottom=[(0, 0, 15), (0, 80, 15)], hypocenter=(0, 15, 10), rake=180)
+    >>> rupdir.reference.sc08([0], [90], **edges, magnitude=7.2, period=5, model="as6").f_d.round(3)
+    array([0.447])
+    """
     x, y = np.broadcast_arrays(np.asarray(x, dtype=float), np.asarray(y, dtype=float))
     top, bottom, hypocenter = (np.asarray(value, dtype=float) for value in (top, bottom, hypocenter))
     sites = np.column_stack([x.ravel(), y.ravel(), np.zeros(x.size)])

@@ -75,7 +75,15 @@ def bs13(
     period: float,
     component: str = "rotd50",
 ) -> BS13:
-    """U is from the first end of the upper edge. The hypocenter is w_h down dip of the point with U = u_h."""
+    """U is from the first end of the upper edge. The hypocenter is w_h down dip of the point with U = u_h.
+
+    Examples
+    --------
+    >>> import rupdir
+    >>> plane = dict(magnitude=7.2, rake=180, dip=90, ztor=0, length=80, width=15, u_h=10, w_h=10)
+    >>> rupdir.reference.bs13([90], [0], [10], **plane, period=5, component="fn").f_d.round(3)
+    array([0.503])
+    """
     u, t, r_rup = (np.asarray(values, float) for values in (u, t, r_rup))
     s, theta, d, _ = _geometry(u, t, dip, ztor, length, width, u_h, w_h)
     s, d = np.maximum(s, np.e), np.maximum(d, 1)
@@ -111,7 +119,15 @@ def ssga97(
     period: float,
     component: str = "rotd50",
 ) -> SSGA97:
-    """The arguments are those of `bs13`."""
+    """The arguments are those of `bs13`.
+
+    Examples
+    --------
+    >>> import rupdir
+    >>> plane = dict(magnitude=7.2, rake=180, dip=90, ztor=0, length=80, width=15, u_h=10, w_h=10)
+    >>> rupdir.reference.ssga97([90], [0], [10], **plane, period=3).f_d.round(3)
+    array([0.397])
+    """
     u, t, r_rup = (np.asarray(values, float) for values in (u, t, r_rup))
     s, theta, d, phi = _geometry(u, t, dip, ztor, length, width, u_h, w_h)
     if abs(rake) <= 30 or abs(rake) >= 150:

@@ -7,7 +7,15 @@ Floats = NDArray[np.float64]
 
 
 def filtered_noise(dt: float, omega: ArrayLike, zeta: float, noise: ArrayLike) -> Floats:
-    """Each sample is the sum of the responses to all earlier impulses, over its standard deviation."""
+    """Each sample is the sum of the responses to all earlier impulses, over its standard deviation.
+
+    Examples
+    --------
+    >>> import rupdir
+    >>> import numpy as np
+    >>> rupdir.reference.filtered_noise(0.01, np.full(100, 20.0), 0.3, np.ones(100)).shape
+    (100,)
+    """
     omega, noise = np.asarray(omega, dtype=float), np.asarray(noise, dtype=float)
     motion = np.zeros(len(noise))
     root = np.sqrt(1 - zeta**2)
@@ -19,7 +27,15 @@ def filtered_noise(dt: float, omega: ArrayLike, zeta: float, noise: ArrayLike) -
 
 
 def rotd_peak(x: ArrayLike, y: ArrayLike) -> Floats:
-    """RotD50 and RotD100 of a path."""
+    """RotD50 and RotD100 of a path.
+
+    Examples
+    --------
+    >>> import rupdir
+    >>> import numpy as np
+    >>> np.round(rupdir.reference.rotd_peak(np.array([0, 1.0]), np.zeros(2)), 3)
+    array([0.707, 1.   ])
+    """
     angles = np.radians(np.arange(180))
     peaks = [np.abs(np.multiply(x, np.cos(angle)) + np.multiply(y, np.sin(angle))).max() for angle in angles]
     return np.array([np.median(peaks), np.max(peaks)])
@@ -29,6 +45,13 @@ def rotd_spectrum(dt: float, acceleration: ArrayLike, periods: ArrayLike, dampin
     """RotD50 and RotD100, as (2, period), of accelerations (2, n).
 
     Over each step the response is the straight line that follows the linear forcing, plus a free vibration.
+
+    Examples
+    --------
+    >>> import rupdir
+    >>> import numpy as np
+    >>> rupdir.reference.rotd_spectrum(0.01, np.ones((2, 100)), np.array([0.3, 1, 3])).shape
+    (2, 3)
     """
     a = np.asarray(acceleration, dtype=float)[:, None, :]
     omega = 2 * np.pi / np.asarray(periods, dtype=float)

@@ -113,6 +113,12 @@ class Spectrum:
         In m/s and km, in the shape of the sites.
     directivity
         The adjustment that was applied.
+
+    Examples
+    --------
+    >>> import rupdir
+    >>> rupdir.spectrum(rupdir.example_rupture(), rupdir.Sites.from_xy([0, 9], 90), [1, 3, 5], vs30=760).sa.shape
+    (2, 3)
     """
 
     median: Floats
