@@ -4,8 +4,10 @@ from importlib.resources import files
 
 from rupdir.errors import blame
 from rupdir.formats.faults import read_faults
+from rupdir.formats.haz45.run import is_run_file
 from rupdir.hazard.faults import Faults
 from rupdir.hazard.forecasts import read_forecast
+from rupdir.hazard.haz45.source import RunSource
 from rupdir.hazard.sources import Source
 from rupdir.paths import PathLike, as_path
 from rupdir.tables import text
@@ -19,8 +21,8 @@ def read_source(path: PathLike | None = None) -> Source:
     Parameters
     ----------
     path
-        A forecast, as `read_forecast` takes it, or a TOML file of faults. Without one, the built-in example: two
-        made-up faults north of longitude -118, latitude 33.9.
+        A forecast, as `read_forecast` takes it; a TOML file of faults; or a run file of HAZ 45.2 or 45.3, for its
+        faults. Without one, the built-in example: two made-up faults north of longitude -118, latitude 33.9.
 
     Returns
     -------
@@ -40,4 +42,7 @@ def read_source(path: PathLike | None = None) -> Source:
     with blame(path), text.open_binary(path, 20_000 * text.MEGABYTE) as stream:
         if stream.read(2) == b"PK":
             return read_forecast(path)
-        return Faults(*read_faults(text.read_text(path, MAX_TEXT_BYTES), path.name))
+        content = text.read_text(path, MAX_TEXT_BYTES)
+        if not is_run_file(content[:1000]):
+            return Faults(*read_faults(content, path.name))
+    return RunSource(path)
