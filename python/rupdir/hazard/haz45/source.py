@@ -147,8 +147,8 @@ class RunSource(Source):
     def gmms(self) -> dict[RunGmm, float] | None:
         """The run's GMMs with their weights, if rupdir has them all and they are the same for every period and fault."""
         lists = {tuple(problem.gmms[kind]) for problem in self.run.problems for kind in self._gmm_types}
-        choices, vs30 = lists.pop(), min(site.vs30 for site in self.run.sites)
-        if lists or any(choice.mixture or why_not_computed(choice, vs30) for choice in choices):
+        choices = lists.pop()
+        if lists or any(choice.mixture or why_not_computed(choice) for choice in choices):
             return None
         weights: dict[RunGmm, float] = defaultdict(float)
         for choice in choices:

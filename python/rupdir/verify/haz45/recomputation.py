@@ -80,7 +80,7 @@ class SourceAtSite:
             reason = "PGV" if period == -1 else "a period beyond 0.01 to 10 s"
         elif flag not in FLAGS and self.segment.directivity == 1 and period > 0:
             reason = f"directivity flag {flag}"
-        return [reason or why_not_computed(choice, self.site.vs30) for choice in self.choices(problem)]
+        return [reason or why_not_computed(choice) for choice in self.choices(problem)]
 
     def rule(self, problem: int) -> Rule:
         flag = self.run.problems[problem].flag
