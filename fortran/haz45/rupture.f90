@@ -107,7 +107,7 @@ contains
     if (abs(rupture%r_y0 - max(-site%u, site%u - site%length, 0.0_dp)) > 0.01_dp + 1.0e-4_dp * abs(site%u)) then
       call fail("Ry0 is not that of the rupture which this HAZ's GC2 routine saw last, on " // name)
     end if
-    if (site%recomputed) call record(model, event%source, name, no_coordinates)
+    if (site%was_nan) call record(model, event%source, name, no_coordinates)
     if (is_well_off(rupture%length, site%length) .or. (needs_width .and. is_well_off(rupture%width, site%width))) then
       call record(model, event%source, name, coarse_cells)
     end if

@@ -11,22 +11,27 @@ module rupdir_haz_site
     real(dp) :: u = 0, t = 0
     real(dp) :: length = 0, width = 0  !< of the block; the width is 0 if HAZ has not given the block's depths
     logical :: recomputed = .false.  !< if so, HAZ's R_y0 is not this rupture's, and r_y0 is
+    logical :: was_nan = .false.
     real(dp) :: r_y0 = 0
   end type haz_site
 
 contains
 
-  !> HAZ's own U and T, unless they are NaN: on the line of a trace its single-precision weights can all vanish.
+  !> HAZ's own U and T, unless its single precision has failed: on the line of a trace they can be NaN, and where a
+  !> trace runs almost due north or south, but not quite, they can be off by hundreds of meters.
   !> The site is at the origin of the map, x and y are the rupture's upper edge, and below lies under their start.
   pure type(haz_site) function locate_site(u, t, x, y, below) result(site)
     real, intent(in) :: u, t, x(:), y(:), below(2)
 
     site = haz_site(u=u, t=t)
-    associate (n => size(x))
-      site%length = to_the_meter(sum(sqrt(real((x(2:) - x(:n - 1))**2 + (y(2:) - y(:n - 1))**2, dp))))
+    site%was_nan = .not. all_between([site%u, site%t], -max_coordinate, max_coordinate)
+    associate (east => x(2:) - x(:size(x) - 1), north => y(2:) - y(:size(y) - 1))
+      site%length = to_the_meter(sum(sqrt(real(east**2 + north**2, dp))))
+      if (.not. (site%was_nan .or. any(abs(east) > 0 .and. abs(east) < 1.0e-3 * abs(north)))) return
     end associate
-    if (all_between([site%u, site%t], -max_coordinate, max_coordinate)) return
     call recompute(transpose(reshape(real([x, y], dp), [size(x), 2])), real(below, dp), site)
+    if (site%was_nan) return
+    if (abs(t) > 0.5) site%t = sign(site%t, real(t, dp))  ! beside a vertical block, the side is HAZ's to choose
   end function locate_site
 
   !> The mean distance from a node of the upper edge to its mate on the lower one, which goes with HAZ's mean dip.
