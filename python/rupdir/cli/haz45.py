@@ -9,9 +9,10 @@ import numpy as np
 import typer
 from numpy.typing import NDArray
 
-from rupdir.cli.console import check_output, reported, say
-from rupdir.cli.options import PlotOut, TableOrPlotOut, numbers, option
+from rupdir.cli.console import check_output, progress_bar, reported, say
+from rupdir.cli.options import PlotOut, TableOrPlotOut, Workers, numbers, option
 from rupdir.cli.outputs import Outputs
+from rupdir.cli.verify import PAGES, AsJson, Report, conclude
 from rupdir.errors import InputError
 from rupdir.tables.writing import write_text
 
@@ -68,6 +69,37 @@ def source(out: Annotated[Path | None, option("Write it here, and not to standar
     else:
         write_text(out, haz45.generated_source())
         say(f"wrote {out}")
+
+
+@app.command()
+@reported
+def check(
+    run_file: Annotated[Path, typer.Argument(metavar="RUN_FILE", help="That of a run which HAZ has finished.")],
+    tolerance: Annotated[float, option("The share by which a rate may differ.", "X")] = 0.005,
+    least_rate: Annotated[float, option("A smaller annual rate may differ by as much as this one may.", "X")] = 1e-6,
+    deaggregation: Annotated[
+        Path | None, option("Write the exact deaggregation, with mean f_D and phi reduction.", "FILE.csv")
+    ] = None,
+    report: Report = None,
+    as_json: AsJson = False,
+    workers: Workers = None,
+) -> None:
+    """Recompute a HAZ run from its input files, and say where and why its outputs differ.
+
+    Exit status: 0 if all that could be recomputed agrees, 1 if something differs, 2 if nothing could be checked.
+    """
+    from rupdir.verify.haz45.comparison import check_haz45
+
+    check_output("--report", report, PAGES, run_file)
+    check_output("--deaggregation", deaggregation, (".csv",), run_file)
+    with progress_bar("Recomputing") as progress:
+        verdict = check_haz45(
+            run_file, tolerance=tolerance, least_rate=least_rate, deaggregation=deaggregation, workers=workers,
+            progress=progress,
+        )  # fmt: skip
+    if deaggregation and verdict.totals:
+        say(f"wrote {deaggregation}")
+    conclude(verdict, as_json, report)
 
 
 @app.command()

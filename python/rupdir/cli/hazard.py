@@ -28,7 +28,7 @@ from rupdir.geometry.hypocenters import DISTRIBUTIONS
 from rupdir.models import MODELS
 
 PERIODS, RETURN_PERIODS = "0.5,0.75,1,1.5,2,3,4,5,7.5,10", "475,2475,10000"
-EXAMPLE_SITE, DEFAULT_VS30 = "-118,33.9", 760.0
+EXAMPLE_SITE, DEFAULT_VS30, MAX_DISTANCE = "-118,33.9", 760.0, 200.0
 GRID_POINTS = 40  # at least, on the longer side
 
 
@@ -37,7 +37,9 @@ def curves(
     site_options: SiteOptions,
     source_file: Annotated[
         Path | None,
-        typer.Argument(metavar="[SOURCE]", help="A forecast or a TOML file of faults; without one, an example."),
+        typer.Argument(
+            metavar="[SOURCE]", help="A forecast, a TOML file of faults or a HAZ run file; or none, for an example."
+        ),
     ] = None,
     site: Annotated[list[str] | None, option("Give it again for more. X,Y for a source in km.", "LON,LAT")] = None,
     sites: Annotated[Path | None, option("A file of sites, in place of --site.", "FILE")] = None,
@@ -55,8 +57,9 @@ def curves(
     z2p5: Annotated[float | None, option("Depth to 2.5 km/s.", "KM", "--z2p5")] = None,
     region: Region = "california",
     gmm: Annotated[
-        str, option("ASK14, BSSA14, CB14, their mean, CY14, I14, or weights as ASK14=0.6,CB14=0.4.", "NAME")
-    ] = "mean",
+        str | None,
+        option("ASK14, BSSA14, CB14, their mean (the default), CY14, I14, or weights as ASK14=0.6,CB14=0.4.", "NAME"),
+    ] = None,
     model: Annotated[
         str, option(f"auto, {', '.join(MODELS)}, none, or weights as bea24-1=0.5,bea24-2=0.5.", "NAME")
     ] = "auto",
@@ -64,7 +67,7 @@ def curves(
     hypocenters: Annotated[str, option(f"{', '.join(DISTRIBUTIONS)}.", "NAME")] = "uniform",
     extrapolate: Annotated[bool, option("Also adjust ruptures above a model's range.", None, "--extrapolate")] = False,
     truncation: Annotated[float | None, option("Cut ground motion at so many sigma; by default never.", "N")] = None,
-    max_distance: Annotated[float, option("Leave out ruptures beyond this R_rup.", "KM")] = 200.0,
+    max_distance: Annotated[float | None, option("Leave out ruptures beyond this R_rup; by default 200.", "KM")] = None,
     levels: Annotated[list[str] | None, option("Of the curves; by default 40 from 0.0001 to 10.", "G")] = None,
     out: Annotated[
         Path | None, option("A .csv for the spectra, a picture, or for a grid .geojson or .nc.", "FILE")
@@ -76,33 +79,52 @@ def curves(
     workers: Workers = None,
     scheduler: Scheduler = None,
 ) -> None:
-    """Uniform-hazard spectra (RotD50, g) with and without directivity, and their ratio."""
+    """Uniform-hazard spectra (RotD50, g) with and without directivity, and their ratio.
+
+    A HAZ run file also gives the defaults of the sites, periods, GMMs, truncation and greatest distance.
+    """
+    from rupdir.cli.hazard_defaults import RunDefaults
     from rupdir.cli.hazard_outputs import HazardOutputs, Study
+    from rupdir.hazard.haz45.source import RunSource
 
     on_grid = grid is not None or spacing is not None
     if bool(site) + bool(sites) + on_grid > 1:
         raise InputError("give one of --site, --sites and --grid; --spacing goes with --grid")
     if not sites:
         site_options.refuse_without_file()
-    if not (site or sites or on_grid):
-        if source_file:
-            raise InputError("say where, with --site LON,LAT, --sites FILE or --grid W,S,E,N")
-        site = [EXAMPLE_SITE]
     outputs = HazardOutputs(out, plot, curves_file, deaggregation, report, on_grid, (source_file, sites))
-    periods = numbers("--period", period or ["3" if on_grid else PERIODS])
     years = numbers("--return-period", return_period or ["2475" if on_grid else RETURN_PERIODS], "475,2475")
 
     source = rupdir.read_source(source_file)
     if not source_file:
         notice(f"no source was given, so this is the built-in example: {source.name.lower()}")
-    places = site_options.read(sites, vs30) if sites else _places(source, site, grid, spacing)
+    run = RunDefaults(source) if isinstance(source, RunSource) else None
+    if sites:
+        places = site_options.read(sites, vs30)
+    elif run and not (site or on_grid):
+        places = run.sites(with_vs30=vs30 is None)
+    elif site or on_grid or not source_file:
+        places = _places(source, site or [EXAMPLE_SITE] * (not on_grid), grid, spacing)
+        if vs30 is None:
+            notice(f"assumed a Vs30 of {(vs30 := DEFAULT_VS30):g} m/s; --vs30 sets another")
+    else:
+        raise InputError("say where, with --site LON,LAT, --sites FILE or --grid W,S,E,N")
     outputs.check_sites(places)
-    if vs30 is None and not sites:
-        notice(f"assumed a Vs30 of {(vs30 := DEFAULT_VS30):g} m/s; --vs30 sets another")
+
+    periods = numbers("--period", period or (["3"] if on_grid else (run and run.periods()) or [PERIODS]))
+    gmms = run.gmms() if run and gmm is None else weighted_names("--gmm", "mean" if gmm is None else gmm)
+    if run and gmm is None and gmms != "mean" and (region != "california" or vs30_measured is not None):
+        raise InputError(
+            "the run's GMM numbers fix the region, and whether Vs30 is measured; give --gmm to change them"
+        )
+    if run and truncation is None:
+        truncation = run.truncation()
+    if max_distance is None:
+        max_distance = run.max_distance() if run else MAX_DISTANCE
 
     with progress_bar("Hazard") as progress:
         result = rupdir.hazard_curves(
-            source, places, periods, vs30, weighted_names("--gmm", gmm), weighted_names("--model", model), hypocenters,
+            source, places, periods, vs30, gmms, weighted_names("--model", model), hypocenters,
             numbers("--levels", levels) if levels else None, truncation=truncation, max_distance=max_distance,
             extrapolate=extrapolate, vs30_measured=vs30_measured, z1p0=z1p0, z2p5=z2p5, region=region, workers=workers,
             scheduler=scheduler, progress=progress, component=component,

@@ -13,7 +13,11 @@ from rupdir.errors import InputError
 from rupdir.tables.writing import write_csv, write_text
 
 if TYPE_CHECKING:
-    from rupdir.verify import Installation, Verdict
+    from rupdir.verify import Installation, RunVerdict, Verdict
+
+Report = Annotated[Path | None, option("Write a self-contained page for a QA file.", "FILE.html")]
+AsJson = Annotated[bool, option("Print the outcome as JSON.", None, "--json")]
+PAGES = (".html", ".htm")
 
 
 def verify(
@@ -32,8 +36,8 @@ def verify(
         float | None, option("For every result. By default 0.004 in f_d, 0.001 in phi_reduction, and 0.005 km.", "X")
     ] = None,
     phi_tolerance: Annotated[float | None, option("For phi_reduction alone.", "X")] = None,
-    report: Annotated[Path | None, option("Write a self-contained page for a QA file.", "FILE.html")] = None,
-    as_json: Annotated[bool, option("Print the outcome as JSON.", None, "--json")] = False,
+    report: Report = None,
+    as_json: AsJson = False,
     encoding: Encoding = None,
 ) -> None:
     """Check this installation, or another code's results, and say why they differ.
@@ -47,7 +51,7 @@ def verify(
             raise InputError("--cases only writes the suite; fill it in, then run `rupdir verify` on it")
         _write_cases(cases, model)
         return
-    check_output("--report", report, (".html", ".htm"), table)
+    check_output("--report", report, PAGES, table)
     outcome: Installation | Verdict
     if table:
         limits = {} if tolerance is None else dict.fromkeys(("f_d", "phi_reduction", "km"), tolerance)
@@ -62,7 +66,11 @@ def verify(
         raise InputError("--model, --centering and the tolerances apply to a TABLE, and none was given")
     else:
         outcome = rupdir.verify.check_installation()
+    conclude(outcome, as_json, report)
 
+
+def conclude(outcome: "Installation | Verdict | RunVerdict", as_json: bool, report: Path | None) -> None:
+    """Print an outcome, write its report, and exit with 1 if it failed."""
     print(json.dumps(outcome.as_dict(), indent=2) if as_json else outcome)
     if report:
         write_text(report, _page(outcome))
@@ -85,11 +93,14 @@ def _write_cases(path: Path, model: str | None) -> None:
     say(f"Fill in f_d and phi_reduction (u and t for gc2) for the models you have, then run: rupdir verify {path}")
 
 
-def _page(outcome: "Installation | Verdict") -> str:
+def _page(outcome: "Installation | Verdict | RunVerdict") -> str:
     from rupdir.plots.figures import png
+    from rupdir.plots.haz45_check import check_figure
     from rupdir.plots.residuals import residual_figure
-    from rupdir.verify import Installation, report
+    from rupdir.verify import Installation, RunVerdict, report
 
     if isinstance(outcome, Installation):
         return report.installation_report(outcome)
+    if isinstance(outcome, RunVerdict):
+        return report.run_report(outcome, png(check_figure(outcome)) if outcome.totals else None)
     return report.table_report(outcome, png(residual_figure(outcome)))

@@ -10,13 +10,12 @@ from numpy.typing import ArrayLike
 from rupdir import checks
 from rupdir.checks import Floats
 from rupdir.errors import InputError, blame
+from rupdir.formats.haz45.outputs import LOST_E, SITE
 from rupdir.tables import text
 
 MAX_BYTES = 500 * text.MEGABYTE
 MEANS = {"M_bar": "magnitudes", "D_bar": "distances", "Eps_bar": "epsilons"}
 TITLE = re.compile(r"\s*(?:(\d+\.\d+)\s.*Out3|\d+ +\d+ +Number of faults)")  # the older layout starts with the count
-# The site's number is ** from 100 on, and its coordinates can touch.
-SITE = re.compile(r"^ *SITE[ \d*]+COORDINATES: *(-?\d*\.\d{3}(?=\d+\.)|-?[\d.]+) *(-?[\d.]+)", re.MULTILINE)
 # Between a row's name and its values stand two weights and a distance, each of which can overflow its field.
 NAME = re.compile(r"(.*?) *(?:(?:-?\d?\d\.\d{3}|\*{6}) *){2}(?:-?\d+\.\d|\*{8})")
 
@@ -109,13 +108,15 @@ class MeanHazard:
         return np.array([curve.period for curve in self.curves])
 
 
-def read_out3(path: text.PathLike) -> MeanHazard:
+def read_out3(path: text.PathLike, *, allow_nan: bool = False) -> MeanHazard:
     """Read a mean-hazard file of HAZ 45.2 or 45.3, or one in the older layout with no title line.
 
     Parameters
     ----------
     path : str or os.PathLike
         The third of a site's output files.
+    allow_nan : bool
+        Whether to take rates that are NaN, and not refuse them.
 
     Returns
     -------
@@ -136,7 +137,7 @@ def read_out3(path: text.PathLike) -> MeanHazard:
         title, sites = TITLE.match(content[:200]), SITE.findall(content)
         if not title or len(sites) != 1:
             raise InputError("this is not a mean-hazard (Out3) file of HAZ for one site")
-        curves = list(_curves(content))
+        curves = list(_curves(content, not allow_nan))
         stated = re.search(r"(\d+) +nAtten", content)
         if not curves or not stated or len(curves) != int(stated[1]):
             raise InputError(f"it has {len(curves)} whole hazard curves, not all that it announces; did HAZ finish?")
@@ -144,7 +145,7 @@ def read_out3(path: text.PathLike) -> MeanHazard:
         return MeanHazard(title[1] or "", site, curves)
 
 
-def _curves(content: str) -> Iterator[HazardCurve]:
+def _curves(content: str, finite: bool) -> Iterator[HazardCurve]:
     period, count, rows = 0.0, 0, dict[str, Floats]()
     sources: list[tuple[str, Floats]] = []
     for number, line in enumerate(content.split("\n"), 1):
@@ -154,9 +155,10 @@ def _curves(content: str) -> Iterator[HazardCurve]:
         if among_sources and label and label != "Wt_Total_Events/yr":
             start, *values = line.rsplit(None, count)
             name = NAME.fullmatch(start.strip())
-            sources.append((name[1] if name else start.rsplit(None, 3)[0].strip(), _numbers(values, count, where)))
+            rates = _numbers(values, count, where, finite)
+            sources.append((name[1] if name else start.rsplit(None, 3)[0].strip(), rates))
         elif among_sources and label:
-            rows["rates"] = _numbers(words[3:], count, where)
+            rows["rates"] = _numbers(words[3:], count, where, finite)
         elif label == "Attenuation:" and words:
             period, rows, sources = _number(words[-1], where), {}, []
         elif words == ["nAmp"]:
@@ -180,7 +182,7 @@ def _numbers(words: list[str], count: int, where: str, finite: bool = True) -> F
 def _number(word: str, where: str, finite: bool = True) -> float:
     """Fortran drops the E of an exponent with three digits. A mean over no events is NaN."""
     try:
-        value = float(re.sub(r"(?<=\d)(?=[-+]\d{3}$)", "E", word))
+        value = float(LOST_E.sub("E", word))
     except ValueError:
         value = np.inf
     if np.isinf(value) or (finite and np.isnan(value)):

@@ -1,11 +1,15 @@
 """The outcome of a verification, as one self-contained page for a QA file."""
 
+from rupdir.formats.haz45.run import period_name
 from rupdir.tables import html
+from rupdir.verify.haz45.verdict import PARTS, RunVerdict, percent
 from rupdir.verify.installation import Installation
 from rupdir.verify.verdict import Verdict, WorstRow
 
 
-def _page(outcome: Verdict | Installation, facts: list[tuple[str, object]], sections: dict[str, str]) -> str:
+def _page(
+    outcome: Verdict | Installation | RunVerdict, facts: list[tuple[str, object]], sections: dict[str, str]
+) -> str:
     tone = "passed" if outcome.passed else "failed"
     return html.page("Directivity verification", outcome.headline, tone, facts, sections)
 
@@ -37,6 +41,35 @@ def table_report(verdict: Verdict, residual_png: bytes) -> str:
         "Rows that differ, by cause": html.table(causes, ("Rows", "Cause (a row can have two)")) if causes else "",
         "Residuals": html.image(residual_png, "Given less expected values"),
         "Worst rows": html.table(worst, ("Line", "Model", "Result", "Given", "Expected", "Inputs")),
+    }
+    return _page(verdict, facts, sections)
+
+
+def run_report(verdict: RunVerdict, figure_png: bytes | None) -> str:
+    facts: list[tuple[str, object]] = [
+        *verdict.facts,
+        (
+            "Tolerance",
+            f"{percent(verdict.tolerance)} of each rate, or of {verdict.least_rate:g} a year if that is more",
+        ),
+        ("Reference", "rupdir's own recomputation from the run file and the source file"),
+        *((f"SHA-256 of the {name}", digest) for name, digest in verdict.sha256.items()),
+    ]
+    causes = [(PARTS[finding.part], f"{finding.text} ({finding.where})") for finding in verdict.findings]
+    sources = [
+        (s.source, s.outcome, "" if s.largest_difference is None else percent(s.largest_difference, "+"), s.name)
+        for s in verdict.sources
+    ]
+    worst = [
+        (d.source, d.site, period_name(d.period), f"{d.level:g}", f"{d.given:.4g}", f"{d.expected:.4g}", d.branch)
+        for d in verdict.worst
+    ]
+    header = "Source", "Site", "Period", "Level (g)", "HAZ's rate", "rupdir's rate", "Branch"
+    sections = {
+        "Causes": html.table(causes, ("In", "Cause")) if causes else "",
+        "Total hazard": html.image(figure_png, "HAZ's hazard curves and rupdir's") if figure_png else "",
+        "Sources": html.table(sources, ("Source", "Outcome", "Largest difference", "Name")),
+        "Where each source differs most": html.table(worst, header) if worst else "",
     }
     return _page(verdict, facts, sections)
 

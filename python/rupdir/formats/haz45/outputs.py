@@ -1,4 +1,4 @@
-"""What HAZ writes for a site: each branch's hazard (.out1), the magnitudes' rates (.out2) and the deaggregation (.out4).
+"""A site's outputs: each branch's hazard (.out1), the magnitudes' rates (.out2) and the deaggregation (.out4).
 
 rupdir.haz45.read_out3 reads the mean hazard.
 """
@@ -101,7 +101,7 @@ def read_out1(path: Path) -> Out1:
             shape = head[3], *head[5:]
             what = f"the rates of source {head[0]}"
             rows = [lines.numbers(shape[3], what) for _ in range(int(np.prod(shape[:3])))]
-            chaos = "." in lines.peek()
+            chaos = not re.fullmatch(r"[\d\s]*", lines.peek())
             for _ in range((CHAOS_ROWS - 1) * len(rows) * chaos):
                 lines.numbers(shape[3], what)
             curves[head[0] - 1, head[1] - 1, head[2] - 1] = None if chaos else np.reshape(rows, shape)

@@ -31,10 +31,15 @@ class Problem:
     flag: int
     levels: Floats
     gmms: list[list[GmmChoice]]  # for each GMM type
+    has_chaos_flag: bool
 
     @property
     def name(self) -> str:
-        return {0.0: "PGA", -1.0: "PGV"}.get(self.period, f"{self.period:g} s")
+        return period_name(self.period)
+
+
+def period_name(period: float) -> str:
+    return {0.0: "PGA", -1.0: "PGV"}.get(period, f"{period:g} s")
 
 
 class RunSite(NamedTuple):
@@ -64,6 +69,11 @@ class Run:
     problems: list[Problem]
     edges: Edges
     sites: list[RunSite]
+
+    @property
+    def version(self) -> str:
+        """Of the HAZ that it is written for."""
+        return "45.3" if self.problems[0].has_chaos_flag else "45.2"
 
     @property
     def folder(self) -> Path:
@@ -128,7 +138,7 @@ def _problem(items: Items, n_types: int) -> Problem:
     items.line = start
     levels = items.numbers(count + 1, "the number of levels and the levels", 1e-30)[1:]
     gmms = [[_gmm(items, newer) for _ in range(items.count("GMMs"))] for _ in range(n_types)]
-    return Problem(float(period), float(truncation), flag, levels, gmms)
+    return Problem(float(period), float(truncation), flag, levels, gmms, newer)
 
 
 def _gmm(items: Items, newer: bool) -> GmmChoice:

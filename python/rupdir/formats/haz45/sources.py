@@ -74,7 +74,7 @@ class SourceFile(NamedTuple):
 
 def read_sources(path: Path, layout: float, n_gmm_types: int) -> SourceFile:
     with blame(path):
-        items, segments = Items(path), []
+        items, segments = Items(path), list[Segment]()
         what = "the kind of coordinates (0 for km, 1 for degrees)"
         geographic = items.whole(items.number(what), what, 0, 1) == 1
         for _ in range(items.count("fault systems")):

@@ -35,6 +35,17 @@ class Frame(NamedTuple):
         return east * scale, north * scale
 
 
+class Ties(NamedTuple):
+    """Factors near 1, which decide a count that falls on a whole number. The defaults follow exact arithmetic."""
+
+    cells: float = 1 + 1e-9  # on the fault's length and width
+    area: float = 1 - 1e-9  # on a rupture's
+    width: float = 1 + 1e-9
+
+
+EXACT = Ties()
+
+
 class Geometry(NamedTuple):
     """One branch of a source's thicknesses and dips."""
 
@@ -61,13 +72,13 @@ class Cells:
     width: float
 
     @classmethod
-    def of(cls, segment: Segment, geometry: Geometry, frame: Frame) -> "Cells":
+    def of(cls, segment: Segment, geometry: Geometry, frame: Frame, ties: Ties = EXACT) -> "Cells":
         points = segment.points.copy() if segment.kind != 1 else _with_bottom(segment, geometry, frame.geographic)
         points[..., 0], points[..., 1] = frame.project(points[..., 0], points[..., 1])
         lengths = np.linalg.norm(np.diff(points[..., :2], axis=1), axis=-1)  # (level, stretch)
         down = np.linalg.norm(np.diff(points, axis=0), axis=-1)  # (band, point)
         columns, rows = (
-            np.maximum(np.floor(sizes / segment.cell_size + 0.5), 1).astype(int)
+            np.maximum(np.floor(sizes * ties.cells / segment.cell_size + 0.5), 1).astype(int)
             for sizes in (lengths[0], down.max(axis=1))
         )
         if (count := int(columns.sum()) * int(rows.sum())) > MAX_CELLS:

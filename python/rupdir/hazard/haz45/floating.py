@@ -11,7 +11,7 @@ from rupdir.errors import InputError
 from rupdir.formats.haz45.sources import FAULT_TYPES, Scaling, Segment
 from rupdir.geometry.pieces import bounds_of
 from rupdir.hazard import magnitudes
-from rupdir.hazard.haz45.cells import Blocks, Cells, Geometry
+from rupdir.hazard.haz45.cells import EXACT, Blocks, Cells, Geometry, Ties
 from rupdir.hazard.haz45.rates import DYNE_CM
 
 UNIFORM, TRIANGLE = 0, 2  # depth models
@@ -38,13 +38,6 @@ class Ruptures(NamedTuple):
     width: Floats
 
 
-class Ties(NamedTuple):
-    """Factors on a rupture's area and width, which decide a count of cells that falls on a whole number."""
-
-    area: float = 1 - 1e-9
-    width: float = 1 + 1e-9
-
-
 @dataclass(frozen=True, eq=False)
 class Floating:
     """A row of `starts` is the ruptures of one size that start at one column, and lie a row of cells apart."""
@@ -57,10 +50,10 @@ class Floating:
 
     @classmethod
     def of(
-        cls, segment: Segment, geometry: Geometry, cells: Cells, middles: Floats, wanted: Mask, ties: Ties | None = None
+        cls, segment: Segment, geometry: Geometry, cells: Cells, middles: Floats, wanted: Mask, ties: Ties = EXACT
     ) -> "Floating":
         """For the `wanted` ones among the magnitudes `middles`."""
-        starts, sizes, total, ties = [np.empty((4, 0), int)], [], 0, ties or Ties()
+        starts, sizes, total = [np.empty((4, 0), int)], list[tuple[float, ...]](), 0
         depths, areas = np.cumsum(cells.widths, axis=0), np.cumsum(np.cumsum(cells.areas, axis=0), axis=1)
         areas = np.pad(areas, ((0, 0), (1, 0)))
         for k in np.flatnonzero(wanted).tolist():
@@ -94,7 +87,9 @@ class Floating:
         magnitude_bin, share, length, width = self.sizes[:, size]
         totals = np.cumsum(self.depth_weights[size[0] : size[-1] + 1], axis=1)[size - size[0], -rows]
         blocks = Blocks(self.cells, np.array([top, top + rows, first, last], np.int32))
-        return Ruptures(blocks, magnitude_bin.astype(int), share * self.depth_weights[size, top] / totals, length, width)
+        return Ruptures(
+            blocks, magnitude_bin.astype(int), share * self.depth_weights[size, top] / totals, length, width
+        )
 
 
 def _starts(depths: Floats, areas: Floats, area: float, width: float) -> Integers:

@@ -1,7 +1,7 @@
 """A source's parameter branches, and the rates of its magnitude bins on each."""
 
 from collections.abc import Iterator
-from math import exp, log
+from math import exp, log, remainder
 from typing import NamedTuple
 
 import numpy as np
@@ -31,7 +31,9 @@ class ParameterBranch(NamedTuple):
 
     @property
     def largest(self) -> float:
-        return self.reference_magnitude + self.distribution.parameters[0 if self.distribution.code == EXPONENTIAL else 2]
+        return (
+            self.reference_magnitude + self.distribution.parameters[0 if self.distribution.code == EXPONENTIAL else 2]
+        )
 
     @property
     def mean(self) -> float:
@@ -54,11 +56,15 @@ def unknown_codes(segment: Segment) -> list[int]:
     return sorted({distribution.code for distribution in segment.distributions} - NAMES.keys())
 
 
-def on_bin_edge(segment: Segment, branch: ParameterBranch) -> bool:
-    """Whether the branch has a single magnitude, whose bin HAZ's round-off decides."""
-    place = (branch.mean - segment.least_magnitude) / segment.magnitude_step
-    single = branch.distribution.code == NORMAL and branch.distribution.parameters[1] == 0
-    return single and abs(place - round(place)) * segment.magnitude_step < 2e-6
+def on_bin_edge(segment: Segment) -> bool:
+    """Whether a branch has a single magnitude whose bin HAZ's round-off decides."""
+    step = segment.magnitude_step
+    return any(
+        abs(remainder(branch.mean - segment.least_magnitude, step)) < 2e-6
+        for thickness in range(len(segment.thicknesses.values))
+        for branch in parameter_branches(segment, thickness)
+        if branch.distribution.code == NORMAL and branch.distribution.parameters[1] == 0
+    )
 
 
 def middles(segment: Segment, count: int) -> Floats:
@@ -146,7 +152,11 @@ def _characteristic(branch: ParameterBranch, edges: Floats) -> Form:
     kept = 1 - _released(beta, 0, least) * above(0) / (usual_total * released_from(0))
     cut = np.minimum(edges, largest)
     shares = np.diff(level * np.maximum(cut - corner, 0) - np.exp(-beta * np.minimum(cut, corner))) / above(least)
-    return shares, above(least) / released_from(least) * kept, above(least) / (level * breadth) if least <= corner else 1
+    return (
+        shares,
+        above(least) / released_from(least) * kept,
+        above(least) / (level * breadth) if least <= corner else 1,
+    )
 
 
 def _normal(branch: ParameterBranch, edges: Floats) -> Form:
@@ -157,7 +167,9 @@ def _normal(branch: ParameterBranch, edges: Floats) -> Form:
     reached = cumulative(np.minimum(edges, largest))
     shares = np.diff(reached) / (reached[-1] - reached[0]) * (np.abs(edges[1:] - mean) <= 4 * sigma)
     single = np.float32  # in which HAZ counts the steps, and so may fall one short
-    count = int((single(branch.reference_magnitude) + single(branch.distribution.parameters[2]) - single(least)) / single(0.01))
+    count = int(
+        (single(branch.reference_magnitude) + single(branch.distribution.parameters[2]) - single(least)) / single(0.01)
+    )
     fine = least + 0.01 * np.arange(max(count, 0) + 1)
     moment = np.diff(cumulative(fine)) @ magnitudes.moment(fine[1:] - 0.005) * DYNE_CM
     return shares, (1 + reached[-1]) / moment, 1

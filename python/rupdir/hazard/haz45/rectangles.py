@@ -57,8 +57,13 @@ class Rectangles(NamedTuple):
                     *model.kernel, CENTERINGS[centering], *own, fractions, cells.weights, *seen, periods,
                     POOL_WIDTH * pooled, nodes[k].T, weights[k].T, footprint.T, factors.T,
                 )  # fmt: skip
+            slope, offset, reduction = factors
             if len(ways) == 1:
-                results.append(Mixtures(rows, nodes[0], weights[0], footprint, *factors))
+                results.append(Mixtures(rows, nodes[0], weights[0], footprint, slope, offset, reduction, False))
             else:
-                results.append(Mixtures(rows, np.dstack([*nodes]), np.dstack([*weights]) / 2, footprint, *factors))
+                results.append(
+                    Mixtures(
+                        rows, np.dstack([*nodes]), np.dstack([*weights]) / 2, footprint, slope, offset, reduction, False
+                    )
+                )
         return results

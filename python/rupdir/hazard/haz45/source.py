@@ -103,7 +103,8 @@ class RunSource(Source):
 
     def _add(self, number: int, segment: Segment) -> None:
         trace = segment.points[0, :, :2]
-        frame = Frame(*trace[len(trace) // 2].tolist(), self.geographic)
+        x, y = trace[len(trace) // 2].tolist()
+        frame = Frame(x, y, self.geographic)
         if segment.synchronous:
             notice(f"{segment.name}: its synchronous ruptures are left out")
         stored = None
@@ -119,6 +120,8 @@ class RunSource(Source):
                 table = own
             else:
                 raise InputError(f"{_out2(self.run)} has other magnitudes or branches; is it from another run?")
+            if not (table.rates >= 0).all():
+                raise InputError(f"its rates in {_out2(self.run)} are NaN or negative")
             mean = segment.activity * segment.weight * geometry.weight * weights @ table.rates
             floating = Floating.of(segment, geometry, cells, table.magnitudes, mean > 0)
             self._parts += [
@@ -145,14 +148,14 @@ class RunSource(Source):
         return Batch(earthquakes, part.rates[ruptures.bin] * ruptures.share, np.array([part.fault]))
 
     def gmms(self) -> dict[RunGmm, float] | None:
-        """The run's GMMs with their weights, if rupdir has them all and they are the same for every period and fault."""
+        """The run's GMMs with their weights, if rupdir has them all, and every period and fault has the same."""
         lists = {tuple(problem.gmms[kind]) for problem in self.run.problems for kind in self._gmm_types}
         choices = lists.pop()
         if lists or any(choice.mixture or why_not_computed(choice) for choice in choices):
             return None
         weights: dict[RunGmm, float] = defaultdict(float)
         for choice in choices:
-            weights[RunGmm(choice)] += choice.weight
+            weights[RunGmm(choice, self.run.version)] += choice.weight
         return weights
 
 

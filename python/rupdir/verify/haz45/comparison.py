@@ -4,6 +4,7 @@ import hashlib
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from math import inf, nan
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,7 @@ from rupdir.checks import Floats
 from rupdir.errors import InputError, blame
 from rupdir.formats.haz45.run import Run, read_run
 from rupdir.formats.haz45.sources import SourceFile, read_sources
+from rupdir.haz45.out3 import HazardCurve
 from rupdir.hazard import parallel
 from rupdir.paths import PathLike, as_path
 from rupdir.tables.writing import write_csv
@@ -68,7 +70,8 @@ def check_haz45(
     >>> assert rupdir.verify.check_haz45("run.txt")  # doctest: +SKIP
     """
     limits = Limits(
-        checks.number("tolerance", tolerance, 0, 1, above=True), checks.number("least_rate", least_rate, 0, 1, above=True)
+        checks.number("tolerance", tolerance, 0, 1, above=True),
+        checks.number("least_rate", least_rate, 0, 1, above=True),
     )
     run = read_run(as_path(run_file))
     sources = read_sources(run.file(run.source_name), run.layout, len(run.problems[0].gmms))
@@ -112,7 +115,9 @@ class _Site:
     checked: int = 0
     differing: int = 0
     worst: dict[int | None, Difference] = field(default_factory=dict)
-    shares: dict[tuple[int, str], list[float]] = field(default_factory=lambda: defaultdict(list))  # by source and reason
+    shares: dict[tuple[int, str], list[float]] = field(
+        default_factory=lambda: defaultdict(list)
+    )  # by source and reason
     notes: set[tuple[int, str]] = field(default_factory=set)
     totals: list[Totals] = field(default_factory=list)
     tables: list[dict[str, Floats]] = field(default_factory=list)
@@ -129,7 +134,7 @@ class _Site:
         self.worst[source] = max(self.worst.get(source, difference), difference, key=lambda item: item.size)
 
     def leave_out(self, source: int, reason: str, rates: Floats, total: Floats) -> None:
-        counted = total > self.limits.least_rate
+        counted = ~(total <= self.limits.least_rate)
         shares = np.clip(rates[counted] / total[counted], 0, 1) if counted.any() else np.zeros(1)
         self.shares[source, reason] += [float(shares.min()), float(shares.max())]
 
@@ -146,6 +151,7 @@ def _check_site(job: _Job, number: int) -> _Site:
     bins = {p: deaggregation.Bins.empty(problem, job.run.edges) for p, problem in enumerate(problems)}
     recomputed = set[int]()
     for s, name in enumerate(site.names):
+        _refuse_nan(site, s, curves)
         source = source_at_site(files, s)
         if isinstance(source, str):
             for curve in curves:
@@ -177,6 +183,15 @@ def _check_site(job: _Job, number: int) -> _Site:
     return site
 
 
+def _refuse_nan(site: _Site, s: int, curves: list[HazardCurve]) -> None:
+    """A NaN fails, whether or not its source can be recomputed."""
+    for curve in curves:
+        if (missing := np.isnan(curve.source_rates[s])).any():
+            level = float(curve.levels[missing.argmax()])
+            site.keep(s, Difference(site.number, s + 1, site.names[s], "mean", curve.period, level, nan, nan, inf))
+            site.checked, site.differing = site.checked + 1, site.differing + 1
+
+
 def _count_source(site: _Site, files: SiteFiles, s: int, p: int, compared: Compared) -> list[Floats]:
     """Compare its branches and its mean. Gives the mean without and with directivity."""
     problem, curve, given = files.run.problems[p], files.out3.curves[p], compared.given[p]
@@ -189,7 +204,10 @@ def _count_source(site: _Site, files: SiteFiles, s: int, p: int, compared: Compa
         place, difference = site.count(rows, expected)
         keep(compared.branch_name(p, g, *place[:3]), place[3], rows[place], expected[place], difference)
 
-    weights, reasons = branch_weights(compared.source.segment, compared.source.choices(p)), compared.source.why_not_computed(p)
+    weights, reasons = (
+        branch_weights(compared.source.segment, compared.source.choices(p)),
+        compared.source.why_not_computed(p),
+    )
     for reason in dict.fromkeys(filter(None, reasons)):
         mine = np.array([reason == other for other in reasons])[:, None, None]
         site.leave_out(s, reason, weighted([own * mine for own in weights], given), curve.rates)
@@ -254,21 +272,26 @@ def _diagnose(job: _Job, sites: list[_Site], verdict: RunVerdict) -> None:
     found: dict[causes.Cause, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
     for worst in differing[:MOST_DIAGNOSED]:
         files, s = job.files(worst.site - 1), (worst.source or 0) - 1
-        if not isinstance(source := source_at_site(files, s), str):
+        periods = [problem.period for problem in job.run.problems]
+        if isinstance(source := source_at_site(files, s), str) or np.isnan(worst.given):
+            lost = [np.isnan(curve.source_rates[s]).any() for curve in files.out3.curves]
+            found[causes.NAN][s + 1] += np.flatnonzero(lost).tolist() or [periods.index(worst.period)]
+        else:
             compared = compare(files, s, source, job.limits)
-            for look in (causes.of_branches, causes.of_mean):
-                for cause, problems in look(files, s, compared, job.limits):
-                    found[cause][s + 1] += problems
+            own = [*causes.of_branches(files, s, compared, job.limits), *causes.of_mean(files, s, compared, job.limits)]
+            for cause, problems in own or [(causes.SLIGHT, [periods.index(worst.period)])]:
+                found[cause][s + 1] += problems
     for cause, places in found.items():
-        periods = ", ".join(job.run.problems[p].name for p in sorted({p for own in places.values() for p in own}))
-        verdict.findings.append(Finding(*cause, f"{_listed('source', list(places))}; {periods}"))
+        names = ", ".join(job.run.problems[p].name for p in sorted({p for own in places.values() for p in own}))
+        verdict.findings.append(Finding(*cause, f"{_listed('source', list(places))}; {names}"))
     if len(differing) > MOST_DIAGNOSED:
         verdict.notes.append(f"causes were sought for the {MOST_DIAGNOSED} sources that differ most")
     if verdict.curves_differing:
-        site = (differing or [verdict.worst_total])[0]
-        number = site.site if site else 1
+        number = next(worst.site for worst in (*differing, verdict.worst_total) if worst)
         if not differing:
-            verdict.findings.append(Finding("total", "hazard", "the total is not the sum of the sources", f"site {number}"))
+            verdict.findings.append(
+                Finding("total", "hazard", "the total is not the sum of the sources", f"site {number}")
+            )
         if newer := job.files(number - 1).newer_inputs():
             text = f"they may be left over from another run: {' and '.join(newer)} changed after HAZ wrote them"
             verdict.findings.append(Finding("stale", "files", text, f"site {number}"))
@@ -282,7 +305,9 @@ def _write_deaggregation(path: Path, tables: list[dict[str, Floats]], verdict: R
     write_csv(path, columns, digits=6)
     gaps = np.abs(columns["share"] - columns["share_haz"])[columns["rate"] > verdict.least_rate]
     if np.isfinite(gaps).any():
-        verdict.notes.append(f"a bin of .out4 differs from {path.name} by up to {percent(np.nanmax(gaps))} of the hazard")
+        verdict.notes.append(
+            f"a bin of .out4 differs from {path.name} by up to {percent(np.nanmax(gaps))} of the hazard"
+        )
     if not verdict.complete:
         verdict.notes.append(f"{path.name} holds only the hazard that was checked")
 

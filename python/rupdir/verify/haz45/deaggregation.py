@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rupdir._native import kernels
-from rupdir.checks import Floats, Mask
+from rupdir.checks import Floats, Integers, Mask
 from rupdir.formats.haz45.run import Edges, Problem
 from rupdir.hazard.haz45.cells import geometries
 from rupdir.hazard.haz45.rates import parameter_branches
@@ -31,7 +31,7 @@ class Bins:
         return cls(problem, edges, np.zeros((count, *shape)), np.zeros((count, len(MEANS))), np.ones(shape[:2], bool))
 
     def add(self, one: Normals, magnitude: Floats, rate: Floats) -> None:
-        def cells(shift: float) -> tuple[Floats, ...]:
+        def cells(shift: float) -> tuple[Integers, ...]:
             pairs = (self.edges.magnitude, magnitude), (self.edges.distance, one.r_rup)
             return tuple(np.searchsorted(edges[1:-1], values + shift) for edges, values in pairs)
 
@@ -40,7 +40,10 @@ class Bins:
         for rows, columns in (below, own, above):
             self.certain[rows[uncertain], columns[uncertain]] = False
         # The kernel needs an edge, and no epsilon is beyond this one.
-        arrays, edges = (one.f_d.T, (one.f_d + one.median[:, None]).T, one.weights.T, one.sigma), [*self.edges.epsilon[1:-1], 1e300]
+        arrays, edges = (
+            (one.f_d.T, (one.f_d + one.median[:, None]).T, one.weights.T, one.sigma),
+            [*self.edges.epsilon[1:-1], 1e300],
+        )
         for k, level in enumerate(np.log(self.problem.levels)):
             by_bin, epsilon, f_d = kernels.split_exceedance(*arrays, level, self.problem.truncation, edges)
             np.add.at(self.rates[k], own, (by_bin[:-1] * rate).T)

@@ -45,7 +45,7 @@ class SiteFiles:
 
     @cached_property
     def out3(self) -> MeanHazard:
-        return read_out3(self.run.file(self.site.outputs[2]))
+        return read_out3(self.run.file(self.site.outputs[2]), allow_nan=True)
 
     @cached_property
     def out4(self) -> Out4 | None:
@@ -68,7 +68,9 @@ class SiteFiles:
 
     def newer_inputs(self) -> list[str]:
         written = self.run.file(self.site.outputs[0]).stat().st_mtime
-        return [path.name for path in (self.run.path, self.sources.path) if path.stat().st_mtime > written + CLOCK_SLACK]
+        return [
+            path.name for path in (self.run.path, self.sources.path) if path.stat().st_mtime > written + CLOCK_SLACK
+        ]
 
     def misfits(self) -> Iterator[str]:
         """Signs that the files are another run's. Only the first is sure to make sense."""
@@ -86,7 +88,12 @@ class SiteFiles:
                 yield f"{out3} has {len(curve.sources)} sources, and the source file has {len(segments)}"
 
         shapes = {
-            (s, g, p): (len(problem.gmms[segment.gmm_type]), len(segment.mechanisms.values), branches, len(problem.levels))
+            (s, g, p): (
+                len(problem.gmms[segment.gmm_type]),
+                len(segment.mechanisms.values),
+                branches,
+                len(problem.levels),
+            )
             for s, segment in enumerate(segments)
             for g, geometry in enumerate(geometries(segment))
             for branches in [len(rates.parameter_branches(segment, geometry.thickness))]

@@ -48,7 +48,9 @@ class Rule(NamedTuple):
                     one.reduction[:] = other.reduction
                 found.append((one, BEA24_PERIODS))
         if self.bea20:
-            mixtures = rectangles.mixtures(MODELS["bea20"], in_range & ~for_bea24, [place], periods, "mai", pooled=pooled)
+            mixtures = rectangles.mixtures(
+                MODELS["bea20"], in_range & ~for_bea24, [place], periods, "mai", pooled=pooled
+            )
             found += [(one, BEA20_PERIODS) for one in mixtures]
         return [(one.at(0, np.ones(len(one.rows), bool)), span) for one, span in found]
 

@@ -15,8 +15,8 @@ from rupdir.formats.haz45.run import GmmChoice, Run, RunSite
 from rupdir.formats.haz45.sources import Segment
 from rupdir.gmms import GmmInput
 from rupdir.hazard.haz45 import rates
-from rupdir.hazard.haz45.cells import Blocks, Cells, Frame, Place, geometries
-from rupdir.hazard.haz45.floating import Floating, Ruptures, Ties
+from rupdir.hazard.haz45.cells import EXACT, Blocks, Cells, Frame, Place, Ties, geometries
+from rupdir.hazard.haz45.floating import Floating, Ruptures
 from rupdir.hazard.haz45.gmms import RunGmm, why_not_computed
 from rupdir.verify.haz45.flags import FLAGS, Rule
 
@@ -66,8 +66,10 @@ class SourceAtSite:
     segment: Segment
     site: RunSite
     geographic: bool
+    version: str  # HAZ's
     stored: list[MagnitudeRates] | None = None  # HAZ's own rates for each geometry, to use in place of rupdir's
-    ties: Ties | None = None
+    ties: Ties = EXACT
+    shift: tuple[float, float] = (0, 0)  # km added to U and to |T|, for the directivity alone
 
     def choices(self, problem: int) -> list[GmmChoice]:
         return self.run.problems[problem].gmms[self.segment.gmm_type]
@@ -90,15 +92,20 @@ class SourceAtSite:
     def listings(self) -> list[Listing]:
         found, frame = [], Frame(self.site.x, self.site.y, self.geographic)
         for k, geometry in enumerate(geometries(self.segment)):
-            cells = Cells.of(self.segment, geometry, frame)
+            cells = Cells.of(self.segment, geometry, frame, self.ties)
             if self.stored:
                 table = self.stored[k]
             else:
                 table = rates.magnitude_rates(self.segment, geometry.thickness, cells.areas.sum())
             rows, columns = cells.areas.shape
-            near = Blocks(cells, np.array([[0], [rows], [0], [columns]], np.int32)).seen_from(0, 0).r_jb <= self.run.r_limit
+            near = (
+                Blocks(cells, np.array([[0], [rows], [0], [columns]], np.int32)).seen_from(0, 0).r_jb
+                <= self.run.r_limit
+            )
             wanted = table.rates.any(axis=0) & near
-            found.append(Listing(table, Floating.of(self.segment, geometry, cells, table.magnitudes, wanted, self.ties)))
+            found.append(
+                Listing(table, Floating.of(self.segment, geometry, cells, table.magnitudes, wanted, self.ties))
+            )
         return found
 
     def curves(self, rules: Rules, every_hypocenter: bool = False) -> dict[int, Curves]:
@@ -122,13 +129,14 @@ class SourceAtSite:
         return found
 
     def normals(self, listing: Listing, rules: Rules, every_hypocenter: bool) -> Iterator[Normals]:
-        step = WITH_EVERY_HYPOCENTER if any(rule.bea20 for rule in rules.values()) and (every_hypocenter or self._narrow(rules)) else RUPTURES_AT_ONCE
+        pooled = not (every_hypocenter or self._narrow(rules))
+        step = RUPTURES_AT_ONCE if pooled or not any(rule.bea20 for rule in rules.values()) else WITH_EVERY_HYPOCENTER
         for start in range(0, len(listing.floating), step):
             ruptures = listing.floating.ruptures(start, start + step)
             place = ruptures.blocks.seen_from(0, 0)
             magnitude = listing.table.magnitudes[ruptures.bin]
             for mechanism in range(len(self.segment.mechanisms.values)):
-                yield from self._of_batch(ruptures, magnitude, place, mechanism, rules, step == RUPTURES_AT_ONCE)
+                yield from self._of_batch(ruptures, magnitude, place, mechanism, rules, pooled)
 
     def _narrow(self, rules: Rules) -> bool:
         """Whether a GMM's sigma may be small, after a reduction. The models' own are above 0.4."""
@@ -149,7 +157,9 @@ class SourceAtSite:
         )  # fmt: skip
         share = ruptures.share * (place.r_jb <= self.run.r_limit)
         periods = np.array([problem.period for problem in self.run.problems])
-        by_rule = {rule: rule.mixtures(ruptures, magnitude, code, place, periods, pooled) for rule in {*rules.values()}}
+        u, t = place.u + self.shift[0], place.t + self.shift[1] * np.sign(place.t)
+        moved = place._replace(u=u, t=t, r_y0=np.abs(u - np.clip(u, 0, shape.length)))
+        by_rule = {rule: rule.mixtures(ruptures, magnitude, code, moved, periods, pooled) for rule in {*rules.values()}}
 
         for p, rule in rules.items():
             # Each part is its place in the two sums, and its ruptures' rows, f_D, weights and reduction of sigma.
@@ -165,7 +175,7 @@ class SourceAtSite:
             for gmm, (choice, reason) in enumerate(zip(self.choices(p), self.why_not_computed(p), strict=True)):
                 if reason:
                     continue
-                (median,), (sigma,) = RunGmm(choice)(periods[p : p + 1], inputs)
+                (median,), (sigma,) = RunGmm(choice, self.version)(periods[p : p + 1], inputs)
                 factors = MIXTURE if choice.mixture else (1,)
                 for (plain, adjusted, rows, f_d, weights, reduction), factor in product(parts, factors):
                     if rows.size:

@@ -1,6 +1,5 @@
 """One source at one site: HAZ's curves beside rupdir's."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -8,14 +7,15 @@ import numpy as np
 
 from rupdir.checks import Floats
 from rupdir.hazard.haz45 import rates
-from rupdir.hazard.haz45.cells import geometries
-from rupdir.hazard.haz45.floating import Ties, why_not_listed
+from rupdir.hazard.haz45.cells import Ties, geometries
+from rupdir.hazard.haz45.floating import why_not_listed
 from rupdir.hazard.haz45.gmms import RunGmm
 from rupdir.verify.haz45.files import SiteFiles
 from rupdir.verify.haz45.recomputation import Curves, Rules, SourceAtSite
 
 MECHANISMS = {0: "strike slip", 1: "reverse", 0.5: "reverse oblique", -1: "normal", -0.5: "normal oblique"}
-ROUND_OFF = 3e-5  # of an area or width that HAZ sums over cells in single precision
+ROUND_OFF, ROUND_OFF_KM = 1e-4, 0.005  # of a size and of T, which HAZ has in single precision
+POOLING_ERROR = 0.1  # a larger difference is not put down to the pooling of hypocenters
 OTHER_TIES = [Ties(**{name: 1 + sign * ROUND_OFF}) for name in Ties._fields for sign in (1, -1)]
 
 
@@ -28,9 +28,11 @@ class Limits(NamedTuple):
         shares = (given - expected) / np.maximum(expected, self.least_rate)
         return np.where(np.isnan(expected), 0, np.where(np.isnan(shares), np.inf, shares))
 
+    def largest(self, given: list[Floats], expected: list[Floats]) -> float:
+        return max(float(np.abs(self.differences(*pair)).max()) for pair in zip(given, expected, strict=True))
+
     def agree(self, given: list[Floats], expected: list[Floats]) -> bool:
-        pairs = zip(given, expected, strict=True)
-        return all(np.abs(self.differences(*pair)).max() <= self.tolerance for pair in pairs)
+        return self.largest(given, expected) <= self.tolerance
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,8 +48,17 @@ class Compared:
     def differing(self, limits: Limits) -> list[int]:
         return [p for p in self.rules if not limits.agree(self.given[p], self.expected[p].adjusted)]
 
-    def recomputed(self, source: SourceAtSite, note: str) -> "Compared":
-        return replace(self, source=source, expected=source.curves(self.rules), note=note)
+    def nearest(self, others: list[SourceAtSite], rules: Rules) -> dict[int, Curves]:
+        """The rates nearest to HAZ's within the span of the expected ones and those of other readings."""
+        every, found = [self.expected, *(other.curves(rules) for other in others)], {}
+        for p in rules:
+            given = self.given[p]
+            spans = (np.array([one[p].adjusted[g] for one in every]) for g in range(len(given)))
+            pairs = zip(map(np.nan_to_num, given), spans, strict=True)
+            found[p] = Curves(
+                self.expected[p].plain, [np.clip(a, span.min(axis=0), span.max(axis=0)) for a, span in pairs]
+            )
+        return found
 
     def branch_name(self, problem: int, geometry: int, gmm: int, mechanism: int, branch: int) -> str:
         """By what sets it apart."""
@@ -74,7 +85,9 @@ def source_at_site(files: SiteFiles, number: int) -> SourceAtSite | str:
     stored = None
     if (codes := rates.unknown_codes(segment)) and not (stored := files.rates(number)):
         return f"magnitude distribution {codes[0]}, with no .out2"
-    return SourceAtSite(files.run, segment, files.site, files.sources.geographic, stored)
+    if stored and not all((table.rates >= 0).all() for table in stored):
+        return f"magnitude distribution {codes[0]}, with no valid rates in .out2"
+    return SourceAtSite(files.run, segment, files.site, files.sources.geographic, files.out1.version, stored)
 
 
 def compare(files: SiteFiles, number: int, source: SourceAtSite, limits: Limits) -> Compared:
@@ -86,25 +99,46 @@ def compare(files: SiteFiles, number: int, source: SourceAtSite, limits: Limits)
     rules = {p: source.rule(p) for p in given}
     note = "the magnitudes' rates are HAZ's own, from .out2, and were not checked" * bool(source.stored)
     compared = Compared(source, rules, given, source.curves(rules) if rules else {}, note)
-    if not compared.differing(limits):
+
+    def doubtful(up_to: float) -> Rules:
+        """With room for the rounding of .out3."""
+        sizes = {p: limits.largest(given[p], compared.expected[p].adjusted) for p in rules}
+        return {p: rules[p] for p, size in sizes.items() if 0.8 * limits.tolerance < size < up_to}
+
+    # Pools blur the very end of a truncated curve.
+    if pooled := {p: rule for p, rule in doubtful(POOLING_ERROR).items() if rule.bea20}:
+        compared = replace(compared, expected=compared.expected | source.curves(pooled, every_hypocenter=True))
+    if not doubtful(np.inf):
         return compared
-    others = (compared.recomputed(*other) for other in _other_roundings(files, number, source, limits))
-    return next((other for other in others if not other.differing(limits)), compared)
+    rounded = _as_rounded(_with_bins_of_haz(files, number, compared, limits), doubtful(np.inf))
+    return compared if rounded.differing(limits) else rounded
 
 
-def _other_roundings(
-    files: SiteFiles, number: int, source: SourceAtSite, limits: Limits
-) -> Iterator[tuple[SourceAtSite, str]]:
-    """Where HAZ's round-off decides between two listings, either is right."""
-    segment, stored = source.segment, files.rates(number)
-    branches = (branch for k in range(len(segment.thicknesses.values)) for branch in rates.parameter_branches(segment, k))
-    if stored and not source.stored and any(rates.on_bin_edge(segment, branch) for branch in branches):
-        totals = ([table.rates.sum(axis=1) for table in tables] for tables in (stored, [x.table for x in source.listings]))
-        if limits.agree(*totals):
-            source = replace(source, stored=stored)
-            yield source, "a magnitude lies on the edge of a bin, so the bins' rates are HAZ's own, from .out2"
-    for ties in OTHER_TIES:
-        other = replace(source, ties=ties)
+def _with_bins_of_haz(files: SiteFiles, number: int, compared: Compared, limits: Limits) -> Compared:
+    """If a single magnitude lies on the edge of a bin, either bin is right, as long as it has the whole rate."""
+    source, segment, stored = compared.source, compared.source.segment, files.rates(number)
+    if source.stored or not stored or not rates.on_bin_edge(segment):
+        return compared
+    own = [listing.table.rates.sum(axis=1) for listing in source.listings]
+    if not limits.agree([table.rates.sum(axis=1) for table in stored], own):
+        return compared
+    source = replace(source, stored=stored)
+    note = "a magnitude lies on the edge of a bin, so the bins' rates are HAZ's own, from .out2"
+    return replace(compared, source=source, expected=source.curves(compared.rules), note=note)
+
+
+def _as_rounded(compared: Compared, rules: Rules) -> Compared:
+    """With the rates nearest to HAZ's among those that its round-off can give. They differ only at a step."""
+    source = compared.source
+    others = [
+        replace(source, shift=(0, km)) for km in (ROUND_OFF_KM, -ROUND_OFF_KM) if any(r.bea24 for r in rules.values())
+    ]
+    for other in (replace(source, ties=ties) for ties in OTHER_TIES):
         pairs = zip(source.listings, other.listings, strict=True)
         if not all(np.array_equal(a.floating.starts, b.floating.starts) for a, b in pairs):
-            yield other, "a rupture is a whole number of cells to within round-off, and was rounded as HAZ did"
+            others.append(other)
+    if not others:
+        return compared
+    expected = compared.expected | compared.nearest(others, rules)
+    note = "a count of cells or of Bea24's points is decided by round-off, and either count was accepted"
+    return replace(compared, expected=expected, note="; ".join(filter(None, [compared.note, note])))

@@ -6,6 +6,7 @@ from typing import Any
 
 from rupdir._native import version
 from rupdir.checks import Floats
+from rupdir.formats.haz45.run import period_name
 
 PARTS = {
     "hazard": "the hazard itself",
@@ -37,8 +38,8 @@ class Difference:
         source = f"source {self.source} ({self.name})" if self.source else self.name
         return (
             f"{percent(self.difference, '+')} at site {self.site}, {source}, {period_name(self.period)}, "
-            f"{self.level:g} g, {self.branch}: HAZ has {self.given:.4g} a year, and rupdir {self.expected:.4g}"
-        )
+            f"{self.level:g} g, {self.branch}: HAZ has "
+        ) + ("no number" if math.isnan(self.given) else f"{self.given:.4g} a year, and rupdir {self.expected:.4g}")
 
 
 @dataclass(frozen=True)
@@ -143,17 +144,23 @@ class RunVerdict:
         if self.passed:
             outcome = f"PASSED{' IN PART' * (not self.complete)}: {count} of {count} curves agree within {within}"
         else:
-            problems = [f"{self.curves_differing:,} of {count} curves differ by over {within}"] * bool(self.curves_differing)
+            problems = [f"{self.curves_differing:,} of {count} curves differ by over {within}"] * bool(
+                self.curves_differing
+            )
             if others := len(self.sites_of_another_run):
                 problems.append(f"the outputs of {others:,} of {self.sites:,} sites are not this run's")
             outcome = f"FAILED: {'; '.join(problems)}"
         unchecked = len({item.source for item in self.not_checked})
-        return outcome + f"; {unchecked:,} of {len(self.sources):,} sources were not checked, or not in full" * bool(unchecked)
+        return outcome + f"; {unchecked:,} of {len(self.sources):,} sources were not checked, or not in full" * bool(
+            unchecked
+        )
 
     @property
     def facts(self) -> list[tuple[str, str]]:
         flags = f"flag{'s' * (len(self.flags) > 1)} {', '.join(map(str, self.flags))}"
-        counts = ", ".join(f"{n:,} {name}{'s' * (n != 1)}" for n, name in ((self.sites, "site"), (len(self.sources), "source")))
+        counts = ", ".join(
+            f"{n:,} {name}{'s' * (n != 1)}" for n, name in ((self.sites, "site"), (len(self.sources), "source"))
+        )
         return [
             ("Run", f"{self.source}; HAZ {self.haz_version}, {flags}, {counts}"),
             *([("Largest difference in the total", str(self.worst_total))] if self.worst_total else []),
@@ -185,7 +192,3 @@ def percent(share: float, sign: str = "") -> str:
     if not math.isfinite(share):
         return "NaN"
     return f"{share:{sign},.0%}" if abs(share) >= 0.1 else f"{round(share * 100, 3):{sign}.2g}%"
-
-
-def period_name(period: float) -> str:
-    return {0.0: "PGA", -1.0: "PGV"}.get(period, f"{period:g} s")
