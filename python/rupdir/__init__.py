@@ -24,8 +24,10 @@ __version__ = _native.version
 
 # The readers and what stands on SciPy load on first use, which keeps `import rupdir` quick.
 _LAZY = {
+    "rupdir.formats.events": ["Event", "read_events"],
     "rupdir.formats.ruptures.reading": ["read_rupture"],
     "rupdir.formats.sites": ["read_sites"],
+    "rupdir.formats.sites.records": ["Records", "read_records"],
     "rupdir.gmms": ["GmmInput", "GroundMotion", "ground_motion"],
     "rupdir.hazard.curves": ["HazardCurves", "hazard_curves"],
     "rupdir.hazard.deaggregation": ["Deaggregation"],
@@ -34,13 +36,17 @@ _LAZY = {
     "rupdir.hazard.reading": ["read_source"],
     "rupdir.hazard.sources": ["Source"],
     "rupdir.hazard.uniform_hazard": ["UniformHazard"],
+    "rupdir.scenario.fitting": ["Fit", "fit"],
     "rupdir.scenario.neutrality": ["Neutrality", "neutrality"],
+    "rupdir.scenario.residuals": ["Residuals", "residuals"],
     "rupdir.scenario.spectra": ["Spectrum", "apply_directivity", "spectrum"],
 }
 
 if TYPE_CHECKING:
+    from rupdir.formats.events import Event, read_events
     from rupdir.formats.ruptures.reading import read_rupture
     from rupdir.formats.sites import read_sites
+    from rupdir.formats.sites.records import Records, read_records
     from rupdir.gmms import GmmInput, GroundMotion, ground_motion
     from rupdir.hazard.curves import HazardCurves, hazard_curves
     from rupdir.hazard.deaggregation import Deaggregation
@@ -49,7 +55,9 @@ if TYPE_CHECKING:
     from rupdir.hazard.reading import read_source
     from rupdir.hazard.sources import Source
     from rupdir.hazard.uniform_hazard import UniformHazard
+    from rupdir.scenario.fitting import Fit, fit
     from rupdir.scenario.neutrality import Neutrality, neutrality
+    from rupdir.scenario.residuals import Residuals, residuals
     from rupdir.scenario.spectra import Spectrum, apply_directivity, spectrum
 
 __all__ = [
@@ -60,6 +68,8 @@ __all__ = [
     "Deaggregation",
     "Directivity",
     "Distances",
+    "Event",
+    "Fit",
     "GmmInput",
     "GroundMotion",
     "HazardCurves",
@@ -67,6 +77,8 @@ __all__ = [
     "InputError",
     "Neutrality",
     "Notice",
+    "Records",
+    "Residuals",
     "Rupture",
     "Sites",
     "Source",
@@ -79,6 +91,7 @@ __all__ = [
     "distances",
     "dpp",
     "example_rupture",
+    "fit",
     "gc2",
     "grid_around",
     "ground_motion",
@@ -88,11 +101,14 @@ __all__ = [
     "open_forecast",
     "racetrack",
     "rate_weighted_mean",
+    "read_events",
     "read_forecast",
+    "read_records",
     "read_rupture",
     "read_sites",
     "read_source",
     "reference",
+    "residuals",
     "run_forecast",
     "spectrum",
 ]

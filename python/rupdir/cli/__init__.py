@@ -9,7 +9,20 @@ from typing import Annotated
 import typer
 
 import rupdir
-from rupdir.cli import forecast, haz45, hazard, info, maps, neutrality, simulate, sites, spectrum, verify
+from rupdir.cli import (
+    fit,
+    forecast,
+    haz45,
+    hazard,
+    info,
+    maps,
+    neutrality,
+    residuals,
+    simulate,
+    sites,
+    spectrum,
+    verify,
+)
 from rupdir.cli.console import reported
 from rupdir.cli.stopping import Commands, as_a_process
 
@@ -29,6 +42,8 @@ app.command("info")(reported(info.describe))
 app.command("verify")(reported(verify.verify))
 app.command("spectrum")(reported(spectrum.spectra))
 app.command("neutrality")(reported(neutrality.stations))
+app.command("residuals")(reported(residuals.score))
+app.command("fit")(reported(fit.refit))
 app.command("simulate")(reported(simulate.motions))
 app.command("forecast")(reported(forecast.adjust_all))
 app.add_typer(haz45.app, name="haz45")

@@ -1,26 +1,20 @@
 """rupdir neutrality"""
 
-from collections.abc import Iterator
-from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import numpy as np
 import typer
+from numpy.typing import NDArray
 
 import rupdir
-from rupdir.cli.options import (
-    PlotOut,
-    RuptureOptions,
-    TableOrPlotOut,
-    Workers,
-    one_period,
-    option,
-    takes_options,
-)
+from rupdir.cli.events import EventsFile, Listing
+from rupdir.cli.options import Periods, PlotOut, RuptureOptions, TableOrPlotOut, Workers, numbers, option, takes_options
 from rupdir.cli.outputs import Outputs
 from rupdir.cli.site_options import SiteOptions
-from rupdir.errors import InputError
+
+if TYPE_CHECKING:
+    from rupdir.scenario.neutrality import Neutrality
 
 COLUMNS = (
     "r_min",
@@ -35,65 +29,44 @@ COLUMNS = (
     "grid_mean",
     "grid_std",
 )
-OVERRIDES = {"magnitude": ["mag"], "rake": [], "lon": [], "lat": [], "depth": []}
-
-Event = tuple[RuptureOptions, Path, Path]
 
 
 @takes_options
 def stations(
     options: RuptureOptions,
     site_options: SiteOptions,
-    period: Annotated[list[str], option("Period in seconds.", "SECONDS")],
+    period: Periods,
     files: Annotated[
         list[Path] | None, typer.Argument(metavar="[RUPTURE SITES]...", help="Each rupture, followed by its stations.")
     ] = None,
-    events: Annotated[
-        Path | None,
-        option(
-            "In their place, a table with columns rupture and sites, and any of magnitude, rake, lon, lat, depth.",
-            "FILE",
-        ),
-    ] = None,
+    events: EventsFile = None,
+    by_event: Annotated[bool, option("Add rows for each event alone.", None, "--by-event")] = False,
     spacing: Annotated[float, option("Of the grid that the stations are compared with.", "KM")] = 0.5,
     out: TableOrPlotOut = None,
     plot: PlotOut = None,
     workers: Workers = None,
 ) -> None:
     """Statistics of f_D at recording stations, by distance, against those of a dense grid."""
+    from rupdir.formats.events import POOLED
     from rupdir.plots.neutrality import neutrality_figure
 
-    if bool(files) == bool(events) or len(files or []) % 2:
-        raise InputError("give each rupture file followed by its station file, or else --events")
-    if "--component" in options.given():
-        raise InputError("--component does not apply: neutrality concerns the RotD50 that a GMM was fitted to")
-    listed = list(_from_table(events, options)) if events else _from_pairs(files or [], options)
-    if len(listed) > 1 and (options.magnitude, options.hypocenter) != (None, None):
-        raise InputError("--magnitude and --hypocenter would apply to every rupture; give them in an --events table")
-    outputs = Outputs(out, plot, events, *(path for _, *paths in listed for path in paths))
-    pairs = [(own.read(rupture), site_options.read(sites)) for own, rupture, sites in listed]
-    names = [str(rupture) for _, rupture, _ in listed]
-    result = rupdir.neutrality(
-        pairs, one_period(period), spacing=spacing, workers=workers, names=names, **options.model_choice()
-    )
+    listing = Listing(options, site_options, files, events, "sites")
+    outputs = Outputs(out, plot, *listing.paths)
+    pairs, periods = listing.stations(), numbers("--period", period)
+    names = [row.name for row in listing.rows]
+    result = rupdir.neutrality(pairs, periods, spacing=spacing, workers=workers, names=names, **options.model_choice())
     for model in result.models:
         options.announce(model)
-    outputs.write({name: getattr(result, name) for name in COLUMNS}, lambda: neutrality_figure(result), digits=6)
+    groups = (result.by_event if by_event else {}) | {POOLED: result}
+    tables = [_table(name, group) for name, group in groups.items()]
+    shown = [*COLUMNS, *["period"] * (len(periods) > 1), *["event"] * by_event]
+    columns = {name: np.concatenate([table[name] for table in tables]) for name in tables[0] if name in shown}
+    outputs.write(columns, lambda: neutrality_figure(result), digits=6)
 
 
-def _from_pairs(files: list[Path], options: RuptureOptions) -> list[Event]:
-    return [(options, rupture, sites) for rupture, sites in zip(files[::2], files[1::2], strict=True)]
-
-
-def _from_table(path: Path, options: RuptureOptions) -> Iterator[Event]:
-    from rupdir.tables.reading import Layout, read_table
-
-    table = read_table(
-        path, Layout({"rupture": [], "sites": ["stations"], **OVERRIDES}, [("rupture", "sites")]), options.encoding
-    )
-    given = [table.numbers(n, empty=np.nan) if n in table.known else np.full(len(table), np.nan) for n in OVERRIDES]
-    for row, (magnitude, rake, *point) in enumerate(np.transpose(given).tolist()):
-        own = options if np.isnan(magnitude) else replace(options, magnitude=magnitude)
-        own = own if np.isnan(rake) else replace(own, rake=rake)
-        own = own if np.isnan(point).all() else replace(own, hypocenter=",".join(map(repr, point)))
-        yield own, path.parent / table.cells("rupture")[row], path.parent / table.cells("sites")[row]
+def _table(event: str, result: "Neutrality") -> dict[str, NDArray[Any]]:
+    """A row for each period and bin."""
+    shape = result.mean.T.shape
+    columns = {"event": np.array(event, object), "period": np.reshape(result.period, (-1, 1))}
+    columns |= {name: getattr(result, name).T for name in COLUMNS}
+    return {name: np.broadcast_to(values, shape).ravel() for name, values in columns.items()}

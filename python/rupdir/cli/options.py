@@ -15,7 +15,7 @@ import rupdir
 from rupdir.checks import Floats
 from rupdir.errors import InputError, notice
 from rupdir.geometry.hypocenters import DISTRIBUTIONS
-from rupdir.models import MODELS, check_model_name, named
+from rupdir.models import MODELS, check_model_name, is_file, named
 
 if TYPE_CHECKING:
     from rupdir.formats.ruptures.reading import PartialRupture
@@ -38,14 +38,13 @@ Vs30Measured = Annotated[
 Region = Annotated[str, option("Of the GMMs: california, global, china, italy, japan, taiwan, turkey.", "NAME")]
 Workers = Annotated[int | None, option("The most cores to use; by default all.", "N")]
 Scheduler = Annotated[str | None, option("Work on this Dask cluster, and not on threads here.", "ADDRESS")]
-ModelName = Annotated[str, option(f"auto, {', '.join(MODELS)}. auto is bea24-1 where it applies, else bea20.", "NAME")]
+MODEL_HELP = f"auto, {', '.join(MODELS)}, or a file of `rupdir fit`. auto is bea24-1 where it applies, else bea20."
+ModelName = Annotated[str, option(MODEL_HELP, "NAME|FILE")]
 ModelNames = Annotated[
-    str,
-    option(
-        f"auto, {', '.join(MODELS)}. auto is bea24-1 where it applies, else bea20. "
-        "map, sites and spectrum compare a list, as bea24-1,bs13.",
-        "NAME",
-    ),
+    str, option(f"{MODEL_HELP} map, sites, spectrum and residuals compare a list, as bea24-1,bs13.", "NAME|FILE")
+]
+GmmName = Annotated[
+    str, option("ASK14, BSSA14, CB14, their mean, CY14, I14, or weights as ASK14=0.6,CB14=0.4.", "NAME")
 ]
 Component = Annotated[str, option("rotd50; or with bs13 and ssga97, fn (fault-normal) or fp (fault-parallel).", "NAME")]
 Extrapolate = Annotated[bool, option("Accept input outside the model's published range.", None, "--extrapolate")]
@@ -101,14 +100,19 @@ class RuptureOptions(OptionGroup):
 
     def each_model(self) -> list["RuptureOptions"]:
         """These options once for each model of the list."""
-        if "=" in self.model:
+        listed = self._listed_models()
+        if "=" in self.model and not all(is_file(name) for name in listed if "=" in name):
             raise InputError(
                 f"--model is {self.model}, but only `rupdir hazard` takes weights; give a list as bea20,bs13"
             )
-        names = [check_model_name(name.strip()) for name in self.model.split(",")]
+        names = list(map(check_model_name, listed))
         if len(set(names)) < len(names):
             raise InputError(f"--model {self.model} names one of them twice")
         return [replace(self, model=name, component=named(name, self.component).component) for name in names]
+
+    def _listed_models(self) -> list[str]:
+        whole = "," not in self.model or is_file(self.model)
+        return [self.model.strip()] if whole else [name.strip() for name in self.model.split(",")]
 
     def directivity(
         self, rupture: rupdir.Rupture, sites: rupdir.Sites, period: ArrayLike, workers: int | None = None
@@ -120,7 +124,7 @@ class RuptureOptions(OptionGroup):
         return result
 
     def model_choice(self) -> dict[str, Any]:
-        if "," in self.model:
+        if len(self._listed_models()) > 1:
             raise InputError(f"--model is {self.model}, but this command takes one model")
         if self.hypocenter is not None and self.hypocenters is not None:
             notice(f"averaging over {self.hypocenters} hypocenters, in place of the one given")

@@ -4,6 +4,7 @@ from typing import Annotated
 
 import rupdir
 from rupdir.cli.options import (
+    GmmName,
     PlotOut,
     Region,
     RuptureFile,
@@ -33,9 +34,7 @@ def spectra(
     vs30: Vs30 = None,
     vs30_measured: Vs30Measured = None,
     region: Region = "california",
-    gmm: Annotated[
-        str, option("ASK14, BSSA14, CB14, their mean, CY14, I14, or weights as ASK14=0.6,CB14=0.4.", "NAME")
-    ] = "mean",
+    gmm: GmmName = "mean",
     fractile: Annotated[float, option("Of the columns sa and sa_directivity.", "P")] = 0.84,
     out: TableOrPlotOut = None,
     plot: PlotOut = None,

@@ -38,6 +38,12 @@ class Adjustments(NamedTuple):
     phi_hypocenter: Floats  # with one hypocenter, a read-only array of zeros that takes no memory
 
 
+class FittedName(str):
+    """The name of a refitted model. It carries the model, into results and to other processes, where no file is."""
+
+    model: "Model"
+
+
 class Model:
     """A directivity model, as `rupdir.directivity` uses it. A new one needs only the attributes that have no value."""
 
@@ -58,6 +64,15 @@ class Model:
     strike_slip_only = False
     origin_at_ground = False  # it measures from where the rupture's plane meets the ground
     one_even_strip_only = False
+
+    @property
+    def published(self) -> "Model":
+        """The model itself, or the one that it is a refit of."""
+        return self
+
+    def factors(self, periods: Floats, magnitude: Floats) -> Floats | None:
+        """The slope, offset and reduction, as (3, period, rupture), if they are not the kernel's own."""
+        return None
 
     def of_component(self, component: str) -> Self:
         component = check_component(component)

@@ -14,6 +14,7 @@ from rupdir.geometry.rupture import Rupture, check_rupture
 from rupdir.geometry.sites import Sites
 from rupdir.geometry.surface import Surface
 from rupdir.models import applicability
+from rupdir.paths import PathLike
 
 FAR = 200.0  # km; well beyond the reach of every model
 MAX_DISTRIBUTION_VALUES = 500_000_000
@@ -38,7 +39,7 @@ class Directivity:
     period : array
         Seconds.
     model : str
-        The one that was used, which matters after "auto".
+        The one that was used, which matters after "auto". A refitted one is named like "bea20-refit-1a2b3c4d".
     component : str
         "rotd50", "fn" or "fp".
     f_d_by_hypocenter : array or None
@@ -79,7 +80,7 @@ def directivity(
     rupture: Rupture,
     sites: Sites,
     period: ArrayLike,
-    model: str = "auto",
+    model: PathLike = "auto",
     hypocenters: HypocenterChoice = None,
     workers: int | None = None,
     *,
@@ -101,6 +102,7 @@ def directivity(
     model : str, default "auto"
         "bea24-1", "bea24-2", "bea20", "cy14", "bs13", "sc08-as6", "sc08-ba6", "sc08-cb6", "sc08-cy6" or "ssga97".
         "auto" is Bea24 Model 1 where it applies, else Bea20. The f_D of "cy14" is that on reference rock.
+        Or a refitted model: the file of `rupdir fit`, or `Fit.model`.
     hypocenters : str, Hypocenters or (positions, weights), optional
         A distribution to average over, such as "uniform", "mai" or "melgar-hayes". By default the rupture's own.
     workers : int, optional
@@ -126,7 +128,7 @@ def directivity(
     check_rupture(rupture)
     chosen = models.choose(model, rupture, component)
     chosen.check_rupture(rupture, extrapolate)
-    applicability.report(rupture, chosen.name)
+    applicability.report(rupture, chosen.published.name)
     periods = chosen.check_periods(period, extrapolate)
     placed = place_hypocenters(rupture, hypocenters, chosen.depth_matters)
     x, y = rupture.surface.site_xy(sites, workers)
@@ -144,7 +146,9 @@ def directivity(
     return Directivity(*adjustments, periods, chosen.name, each, rupture.surface, placed, reduction, chosen.component)
 
 
-def model_parts(rupture: Rupture, sites: Sites, model: str = "auto", *, extrapolate: bool = False) -> dict[str, Floats]:
+def model_parts(
+    rupture: Rupture, sites: Sites, model: PathLike = "auto", *, extrapolate: bool = False
+) -> dict[str, Floats]:
     """A model's intermediate values, for the rupture's own hypocenter.
 
     Parameters
@@ -168,7 +172,7 @@ def model_parts(rupture: Rupture, sites: Sites, model: str = "auto", *, extrapol
     check_rupture(rupture)
     chosen = models.choose(model, rupture)
     chosen.check_rupture(rupture, extrapolate)
-    applicability.report(rupture, chosen.name)
+    applicability.report(rupture, chosen.published.name)
     if rupture.hypocenter is None:
         raise InputError("a model's parts belong to one hypocenter; give it with --hypocenter LON,LAT,DEPTH")
     return chosen.parts(rupture, place_hypocenters(rupture, None, chosen.depth_matters), rupture.surface.site_xy(sites))

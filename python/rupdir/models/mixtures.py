@@ -151,6 +151,7 @@ class Earthquakes:
                 )  # fmt: skip
             if not by_period:
                 nodes, weights, footprint = nodes[0], weights[0], footprint[0]
-            slope, offset, reduction = np.concatenate(factors, axis=1)
+            refitted = model.factors(periods, magnitude)
+            slope, offset, reduction = np.concatenate(factors, axis=1) if refitted is None else refitted
             results.append(Mixtures(rows, nodes, weights, footprint, slope, offset, reduction, model.inside_gmm))
         return results

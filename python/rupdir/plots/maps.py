@@ -89,7 +89,7 @@ def models_figure(
     figure, panels = _panels(grid, count, columns, 0.6)
     limit = max(0.01, *(float(np.abs(result.f_d).max()) for result in results))
     for k, (axes, result) in enumerate(zip(panels, results, strict=True)):
-        image = _draw_values(axes, grid, result.f_d, "RdBu_r", True, limit)
+        image = draw_values(axes, grid, result.f_d, "RdBu_r", True, limit)
         axes.set_title(named(result.model, result.component).title)
         axes.tick_params(labelleft=k % columns == 0)
         axes.yaxis.label.set_visible(k % columns == 0)
@@ -244,11 +244,11 @@ def _aspect(sites: Sites) -> float:
 def _draw_field(
     axes: Axes, grid: Sites, values: Floats, colors: str, about_zero: bool, limit: float | None = None
 ) -> Colorbar:
-    image = _draw_values(axes, grid, values, colors, about_zero, limit)
+    image = draw_values(axes, grid, values, colors, about_zero, limit)
     return axes.figure.colorbar(image, cax=axes.inset_axes((1.03, 0, 0.04, 1)))
 
 
-def _draw_values(
+def draw_values(
     axes: Axes, grid: Sites, values: Floats, colors: str, about_zero: bool, limit: float | None
 ) -> ScalarMappable:
     limit = limit or max(float(np.abs(values).max()), 0.01)

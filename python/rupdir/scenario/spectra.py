@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from statistics import NormalDist
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,15 +11,15 @@ from numpy.typing import ArrayLike
 from rupdir import checks, gmms, models
 from rupdir.checks import Floats
 from rupdir.errors import InputError, notice
-from rupdir.geometry.distances import distances
+from rupdir.geometry.distances import Distances, distances
 from rupdir.geometry.hypocenters import HypocenterChoice
 from rupdir.geometry.rupture import Rupture, check_rupture
 from rupdir.geometry.sites import Sites, check_sites
-from rupdir.models.base import NGA_WEST2
 from rupdir.models.bea20 import Bea20
 from rupdir.models.bea24 import Bea24
 from rupdir.models.cy14 import CENTERED, CY14Model
 from rupdir.models.directivity import Directivity, directivity
+from rupdir.paths import PathLike
 from rupdir.tables.text import plain_name
 
 
@@ -89,7 +90,9 @@ def check_pairing(model: str, gmm: str) -> None:
         raise InputError(f"{model} was fitted to {chosen.gmms[0]} alone, and cannot adjust {gmm}; use bea24-1 or bea20")
     if name == "CY14":
         notice("CY14 has a directivity term of its own, so adjusting it may count directivity twice")
-    elif chosen.gmms != NGA_WEST2:
+    elif not chosen.gmms:
+        notice(f"{model} was fitted to residuals that were given; rupdir cannot tell whether they were of {gmm}")
+    elif not set(chosen.gmms) <= set(gmms.GMMS):
         notice(f"{chosen.title} was fitted to {chosen.gmms[0]}, and is for comparison with older studies")
     else:
         notice(f"the model was fitted to {', '.join(chosen.gmms)}, not to {gmm}")
@@ -153,7 +156,7 @@ def spectrum(
     vs30: ArrayLike | None = None,
     gmm: str | Mapping[str, float] = "mean",
     fractile: float = 0.84,
-    model: str = "auto",
+    model: PathLike = "auto",
     hypocenters: HypocenterChoice = None,
     workers: int | None = None,
     extrapolate: bool = False,
@@ -201,6 +204,7 @@ def spectrum(
     fractile = checks.number("fractile", fractile, 0.0001, 0.9999, "(0.84 is the 84th percentile)")
     periods = checks.within("period", period, gmms.PERIODS[0], gmms.PERIODS[-1], "s")
     terms = gmms.site_terms(sites, vs30, vs30_measured=vs30_measured, region=region, measured_by_default=True)
+    model = models.check_model_name(model)
     for name in weights:
         check_pairing(models.choose(model, rupture).name, name)
 
@@ -208,19 +212,7 @@ def spectrum(
         rupture, sites, periods, model, hypocenters, workers, extrapolate=extrapolate, component=component
     )
     where = distances(rupture, sites, workers)
-    inputs = gmms.GmmInput(
-        magnitude=rupture.magnitude,
-        rake=rupture.rake,
-        dip=rupture.dip,
-        ztor=rupture.ztor,
-        width=rupture.width,
-        z_hyp=rupture.hypocenter[2] if rupture.hypocenter and hypocenters is None else None,
-        r_rup=where.r_rup.ravel(),
-        r_jb=where.r_jb.ravel(),
-        r_x=where.r_x.ravel(),
-        r_y0=where.r_y0.ravel(),
-        **terms.at(),
-    )
+    inputs = gmm_input(rupture, where, terms, hypocenters is None)
     ln_median, sigma = (a.reshape(result.f_d.shape) for a in gmms.mean_motion(weights, periods, inputs, workers))
     median = np.exp(ln_median)
     if models.named(result.model).inside_gmm:
@@ -228,6 +220,22 @@ def spectrum(
     else:
         adjusted = apply_directivity(result, median, sigma)
     return Spectrum(median, sigma, *adjusted, fractile, weights, terms.vs30, where.r_rup, result)
+
+
+def gmm_input(
+    rupture: Rupture, where: Distances, terms: gmms.SiteTerms, own_hypocenter: bool, chosen: Any = slice(None)
+) -> gmms.GmmInput:
+    """At the sites, counted as if they were flat, or at those that an index chooses."""
+    return gmms.GmmInput(
+        magnitude=rupture.magnitude,
+        rake=rupture.rake,
+        dip=rupture.dip,
+        ztor=rupture.ztor,
+        width=rupture.width,
+        z_hyp=rupture.hypocenter[2] if rupture.hypocenter and own_hypocenter else None,
+        **{name: getattr(where, name).ravel()[chosen] for name in ("r_rup", "r_jb", "r_x", "r_y0")},
+        **terms.at(chosen),
+    )
 
 
 def _inside_cy14(

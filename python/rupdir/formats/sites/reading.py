@@ -1,13 +1,15 @@
 """Any site file as a table, and that table as Sites."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from rupdir import checks
+from rupdir.checks import Mask
 from rupdir.errors import InputError, blame, notice
 from rupdir.formats.sites import points, terms
 from rupdir.formats.sites.places import PAIRS, SITE_COORDINATES, coordinates, is_geographic
@@ -73,13 +75,38 @@ def read_sites(
     >>> sites.columns["name"], sites.vs30, sites.z1p0
     (['Dam'], array([400.]), array([0.9]))
     """
-    fill = None if fill_vs30 is None else checks.number("fill_vs30", fill_vs30, *VS30_RANGE, "m/s")
-    table = site_table(as_path(path), encoding, None if columns is None else _column_names(columns))
-    return sites_of(placed(table if event_id is None else of_event(table, str(event_id))), fill)
+    return sites_by_event(path, [None if event_id is None else str(event_id)], encoding, columns, fill_vs30)[0]
 
 
-def site_table(path: Path, encoding: str | None = None, names: list[str] | None = None) -> Table:
-    """Every row of a site file, as text. `Table.find` reaches its other columns, such as a flatfile's spectra."""
+def sites_by_event(
+    path: PathLike,
+    event_ids: Sequence[str | None],
+    encoding: str | None = None,
+    columns: str | Sequence[str] | None = None,
+    fill_vs30: float | None = None,
+    labels: bool = False,
+) -> list[Sites]:
+    """Several earthquakes' stations from one reading of a file."""
+    fill, table = check_fill(fill_vs30), site_table(as_path(path), encoding, columns)
+    each = rows_by_event(table, event_ids, labels)
+    return [sites_of(placed(table if rows.all() else table.only(rows)), fill) for rows in each]
+
+
+def check_fill(vs30: float | None) -> float | None:
+    return None if vs30 is None else checks.number("fill_vs30", vs30, *VS30_RANGE, "m/s")
+
+
+def site_table(
+    path: Path,
+    encoding: str | None = None,
+    columns: str | Sequence[str] | None = None,
+    flatten: Callable[[list[dict[str, Any]]], list[dict[str, Any]]] = list,
+) -> Table:
+    """Every row of a site file, as text. `Table.find` reaches its other columns, such as a flatfile's spectra.
+
+    `flatten` may turn the nested properties of GeoJSON features into single values, which alone become columns.
+    """
+    names = None if columns is None else _column_names(columns)
     with text.open_binary(path, MAX_BYTES) as stream:
         start = stream.read(4096).replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xfe\xff \t\r\n")
         if not (JSON_START.match(start) or XML_START.match(start)):
@@ -97,21 +124,37 @@ def site_table(path: Path, encoding: str | None = None, names: list[str] | None 
     if XML_START.match(start):
         return points.site_model_table(content, path, SITES)
     with blame(path):
-        return points.geojson_table(points.point_features(content), path, SITES)
+        return points.geojson_table(flatten(points.point_features(content)), path, SITES)
 
 
-def of_event(table: Table, event_id: str) -> Table:
-    """One earthquake's rows of a flatfile."""
+def rows_by_event(table: Table, event_ids: Sequence[str | None], labels: bool) -> list[Mask]:
+    """None takes every row. With `labels`, so does the only ID asked of a file that has no column of them."""
+    unmarked = labels and len(set(event_ids)) == 1 and not table.find(EVENT_TITLES)
+    return [np.ones(len(table), bool) if one is None or unmarked else _event_rows(table, one) for one in event_ids]
+
+
+def _event_rows(table: Table, event_id: str) -> Mask:
     column = table.find(EVENT_TITLES)
     if column is None:
         raise InputError(f"{table.path}: no column ({', '.join(EVENT_TITLES)}) tells the rows of event {event_id}")
     cells, wanted = table.cells(column), _plain_id(event_id)
-    chosen = np.array([_plain_id(cell) == wanted for cell in cells])
-    if not chosen.any():
-        ids = list(dict.fromkeys(cells))
-        listing = ", ".join(ids[:8]) + f" and {len(ids) - 8:,} more" * (len(ids) > 8)
-        raise InputError(f"{table.path}: no row has the {table.title(column)} {event_id}; there are {listing}")
-    return table.only(chosen)
+    spellings = {cell for cell in set(cells) if _plain_id(cell) == wanted}
+    if not spellings:
+        raise InputError(f"{table.path}: no row has the {table.title(column)} {event_id}; there are {_some(cells)}")
+    return np.array([cell in spellings for cell in cells])
+
+
+def check_one_event(table: Table) -> None:
+    if (column := table.find(EVENT_TITLES)) and len(set(map(_plain_id, set(cells := table.cells(column))))) > 1:
+        raise InputError(
+            f"{table.path} has records of several earthquakes ({table.title(column)} {_some(cells)}); "
+            "choose one with --event-id (event_id= in Python), or in the column event of an events table"
+        )
+
+
+def _some(cells: list[str]) -> str:
+    ids = list(dict.fromkeys(cells))
+    return ", ".join(ids[:8]) + f" and {len(ids) - 8:,} more" * (len(ids) > 8)
 
 
 def _plain_id(cell: str) -> str:

@@ -56,6 +56,12 @@ def vs30(table: Table, fill: float | None) -> Floats | None:
     return np.where(gaps, fill, values)
 
 
+def without_vs30(table: Table) -> Mask:
+    """The rows that have neither a Vs30 nor a proxy for one."""
+    columns = filter(None, (_vs30_column(table), table.find(PROXY_VS30)))
+    return np.asarray(np.logical_and.reduce([np.ones(len(table), bool), *map(table.unknown, columns)]))
+
+
 def vs30_measured(table: Table) -> Mask | None:
     """A value that was filled in, or taken from a proxy, is not measured."""
     own = _vs30_column(table)

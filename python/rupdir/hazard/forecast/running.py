@@ -33,7 +33,7 @@ def run_forecast(
     period: ArrayLike,
     sites: Sites | None = None,
     *,
-    model: str = "auto",
+    model: PathLike = "auto",
     hypocenters: str = "uniform",
     extrapolate: bool = False,
     component: str = "rotd50",
@@ -102,7 +102,13 @@ def run_forecast(
 
 
 def _job(
-    forecast: Forecast, sites: Sites, period: ArrayLike, model: str, hypocenters: str, extrapolate: bool, component: str
+    forecast: Forecast,
+    sites: Sites,
+    period: ArrayLike,
+    model: PathLike,
+    hypocenters: str,
+    extrapolate: bool,
+    component: str,
 ) -> Job:
     check_sites(sites)
     if not sites.geographic or not sites.size:

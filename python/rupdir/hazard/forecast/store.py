@@ -13,12 +13,14 @@ from rupdir import models
 from rupdir._native import version
 from rupdir.checks import Floats
 from rupdir.errors import InputError, notice
+from rupdir.formats.fits import fit_text
 from rupdir.formats.gis import LONG_NAMES
 from rupdir.geometry.sites import Sites
 from rupdir.hazard.forecast.blocks import BlockResult, Job
 from rupdir.hazard.forecast.soundness import FIELDS, LABELS, Blocks, checksum, fixed_files
 from rupdir.hazard.parallel import require_extra
 from rupdir.hazard.terms import NO_MODEL
+from rupdir.models.fitted import FittedModel
 from rupdir.paths import PathLike, as_path
 
 if TYPE_CHECKING:
@@ -32,7 +34,7 @@ FINISHED, UNFINISHED = "finished", "unfinished: run the same command again; rupt
 
 
 def settings_of(job: Job) -> dict[str, Any]:
-    """What the values depend on."""
+    """What the values depend on. A refitted model's name ends in a digest of its coefficients."""
     return {
         "solution_sha256": job.forecast.solution.sha256,
         "sites_sha256": hashlib.sha256(np.array([job.lon, job.lat], "<f8").round(9).tobytes()).hexdigest(),
@@ -148,6 +150,8 @@ def _create(path: Path, job: Job, sites: Sites) -> None:
         "status": UNFINISHED,
     }
     attributes |= {"rupdir_version": version, "solution": job.forecast.name, "site_shape": list(sites.shape)}
+    if isinstance(chosen := models.named(job.model, job.component), FittedModel):
+        attributes["refitted_model"] = fit_text(chosen.record)
     scratch = path.with_name(f".{path.name}.{secrets.token_hex(4)}.part")
     try:
         # Zarr's format 2, which every reader has, and in which strings and consolidated metadata are standard.
@@ -157,7 +161,7 @@ def _create(path: Path, job: Job, sites: Sites) -> None:
             labels = {"coordinates": "lon lat"}
             _add(group, name, ["rupture", "site", "period"], LONG_NAMES[name], labels=labels, **layout)
         for name, text, kind in (
-            ("model", f"the model, or '{NO_MODEL}'", "<U16"),
+            ("model", f"the model, or '{NO_MODEL}'", "<U32"),
             ("reason", "why the rupture is left out", "<U32"),
             ("done", "1 once the rupture is computed", "i1"),
         ):
