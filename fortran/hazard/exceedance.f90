@@ -7,7 +7,7 @@
 !> OpenQuake. k runs over the nodes of a rupture's mixture; without directivity there is one.
 module rupdir_exceedance
   use rupdir_kinds, only: dp, block_size
-  use rupdir_vector_math, only: dot, exp_in_place
+  use rupdir_vector_math, only: dot
   implicit none
   private
   public :: add_exceedance, split_exceedance
@@ -74,42 +74,46 @@ contains
     real(dp), intent(in) :: truncation
     real(dp), intent(inout) :: x(n)
     real(dp) :: cut
-    integer :: i
 
-    if (truncation < 30) then
+    if (truncation < 9) then
       cut = erfc(truncation / sqrt(2.0_dp)) / 2
       ! Beyond the cut, far enough out that the chance is 0 or 1 to the last bit.
       x = merge(sign(100.0_dp, x), x, abs(x) >= truncation)
     end if
-    do i = 1, n, block_size
-      call normal_tail(min(block_size, n - i + 1), x(i))
-    end do
-    if (truncation < 30) x = min(max((x - cut) * (1 / (1 - 2 * cut)), 0.0_dp), 1.0_dp)
+    call normal_tail(n, x)
+    if (truncation < 9) x = min(max((x - cut) * (1 / (1 - 2 * cut)), 0.0_dp), 1.0_dp)
   end subroutine chance_of_exceeding
 
-  !> x <- Q(x), to 3e-10 of itself; 0 beyond 30.
+  !> x <- Q(x), to 3e-9 of itself; 0 beyond 9, where it is 1e-19. Most of a hazard sum's time is spent here.
   pure subroutine normal_tail(n, x)
     integer, intent(in) :: n
     real(dp), intent(inout) :: x(n)
-    ! Chebyshev fit to Q(x) exp(x^2 / 2) / t as a polynomial in t = 4 / (4 + x).
-    real(dp), parameter :: fit(0:12) = [0.0997356467506299_dp, 0.09973226772926258_dp, 0.09356349566286734_dp, &
-      0.08038309092963797_dp, 0.06791760840338401_dp, 0.023135000497914116_dp, 0.08671174764125103_dp, &
-      -0.13147407884098636_dp, 0.20522251829992502_dp, -0.2116988009417101_dp, 0.11332180405979976_dp, &
-      -0.02935781094675564_dp, 0.0028075106484340075_dp]
-    real(dp) :: density(block_size), t, series
+    ! Chebyshev fits: to exp(-x^2 / 128) as a polynomial in x^2, and to Q(x) exp(x^2 / 2) as one in 1 / (4 + x).
+    real(dp), parameter :: root_fit(0:7) = [0.9999999999802427_dp, -0.007812499970902338_dp, &
+      3.0517570960474893e-05_dp, -7.94721782259094e-08_dp, 1.5518821837301224e-10_dp, -2.4169503853134335e-13_dp, &
+      3.035506480489065e-16_dp, -2.5605130335627416e-19_dp]
+    real(dp), parameter :: ratio_fit(0:10) = [-4.428953509519329e-05_dp, 0.40246505190155407_dp, &
+      1.4717643129381905_dp, 8.523309902098806_dp, -12.634285883171792_dp, 357.42617852419386_dp, &
+      -1527.3570469110825_dp, 6698.671412843711_dp, -12425.672600329739_dp, 6835.88811159009_dp, &
+      2232.458349694747_dp]
+    real(dp) :: a, t, root, ratio
     integer :: i, k
 
-    density(:n) = -min(abs(x), 30.0_dp)**2 / 2
-    call exp_in_place(n, density)
     do i = 1, n
-      t = 4 / (4 + abs(x(i)))
-      series = fit(12)
+      a = min(abs(x(i)), 9.0_dp)
+      t = 1 / (4 + a)
+      root = root_fit(7)
       !GCC$ unroll 16
-      do k = 11, 0, -1
-        series = series * t + fit(k)
+      do k = 6, 0, -1
+        root = root * (a * a) + root_fit(k)
       end do
-      series = series * t * density(i) * merge(1.0_dp, 0.0_dp, abs(x(i)) < 30)
-      x(i) = merge(1.0_dp, 0.0_dp, x(i) < 0) * (1 - 2 * series) + series
+      ratio = ratio_fit(10)
+      !GCC$ unroll 16
+      do k = 9, 0, -1
+        ratio = ratio * t + ratio_fit(k)
+      end do
+      ratio = merge(ratio * ((root**4)**4)**4, 0.0_dp, a < 9)
+      x(i) = merge(1 - ratio, ratio, x(i) < 0)
     end do
   end subroutine normal_tail
 
