@@ -30,7 +30,8 @@ def check_figure(verdict: RunVerdict) -> Figure:
     top = max(10 * verdict.least_rate, *(2 * one.expected.max() for one in worst))
     curves.set(xscale="log", ylim=(verdict.least_rate / 10, top), yscale="log")
     curves.set(xlabel="Level (g)", ylabel="Annual rate of exceedance", title=f"Total hazard at site {worst[0].site}")
-    differences.set(xlabel="Level (g)", ylabel="%", title="HAZ less rupdir")
+    measure = f"% of the rate, or of {verdict.least_rate:g} if that is more"
+    differences.set(xlabel="Level (g)", ylabel=measure, title="HAZ less rupdir")
     plain_log_ticks(curves.xaxis)
     styles = {"HAZ": ("", "o"), "rupdir": ("-", ""), "rupdir, no directivity": (":", "")}
     keys = [

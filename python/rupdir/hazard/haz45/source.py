@@ -153,9 +153,10 @@ class RunSource(Source):
         choices = lists.pop()
         if lists or any(choice.mixture or why_not_computed(choice) for choice in choices):
             return None
+        total = sum(choice.weight for choice in choices)  # HAZ lets it differ a little from 1
         weights: dict[RunGmm, float] = defaultdict(float)
-        for choice in choices:
-            weights[RunGmm(choice, self.run.version)] += choice.weight
+        for choice in (choice for choice in choices if choice.weight):
+            weights[RunGmm(choice, self.run.version)] += choice.weight / total
         return weights
 
 
