@@ -11,7 +11,7 @@ import pytest
 from real_haz import edit, run_haz, write_case
 
 from helpers import DATA, ROOT, close, column, rows_of, run
-from rupdir import haz45
+from rupdir import haz45, verify
 
 
 def named(variable, what):
@@ -312,3 +312,10 @@ def test_the_example(patched, version, tmp_path):
     assert all(f"{rate * 1000:.4f}E-03" in (ROOT / "docs/haz45.md").read_text() for rate in rates)
     assert found.min() > 0.95
     assert found.max() > 1.1
+
+
+@pytest.mark.parametrize("flag", [0, 40, 50, 60])
+@pytest.mark.parametrize("case", ["straight", "bent"])
+def test_the_check_passes_the_reference_runs(patched, version, tmp_path, case, flag):
+    run_haz(patched, write_case(tmp_path, case, version, flag))
+    assert verify.check_haz45(tmp_path / "run.txt", tolerance=0.002)
