@@ -187,3 +187,13 @@ def test_a_trace_whose_ends_contradict_its_r_y0_fails_verification(host, tmp_pat
     trace = tmp_path / "trace.csv"
     host([(3, 6, 0.65, flag)], [{}, {"length": 75, "block": (100, 14), "u": 113}], RUPDIR_TRACE=str(trace))
     assert re.search(rf" {rows} +impossible inputs: .* contradict r_y0", run("verify", trace, status=1).stdout)
+
+
+def test_u_and_t_are_rupdirs_own_on_a_trace_that_runs_all_but_due_north(tmp_path_factory):
+    tilted = ("helpers.f", b"      rup_z = top\n", b"      rup_z = top\n      rup_x = rup_x + 2e-6 * rup_y\n")
+    digits_lost = ("helpers.f", b"c     Like HAZ", b"      Global_U = Global_U + 0.2\nc     Like HAZ")
+    host = Host(tmp_path_factory, edits=[tilted, digits_lost])
+    periods, ruptures = [(3, 6, 0.65, 40), (3, 6, 0.65, 50)], [{"u": 8, "t": 4.03}, {"u": 90, "t": 4.03}]
+    right, wrong = (expected(periods, [r | {"u": r["u"] + km} for r in ruptures]).chance for km in (0, 0.2))
+    close(host(periods, ruptures).chance / right, 1, 0.001)
+    assert np.abs(wrong / right - 1).max() > 0.005
