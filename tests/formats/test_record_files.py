@@ -78,7 +78,17 @@ def test_basins_distances_and_filled_vs30(tmp_path):
     records = read(tmp_path, NGA, event_id=125, fill_vs30=760)
     np.testing.assert_equal([records.sites.z1p0, records.r_rup], [[0.3, np.nan, np.nan], [7, 9, 9]])
     assert records.sites.vs30.tolist() == [400, 500, 760]
-    assert read(tmp_path, STATIONLIST).r_rup.tolist() == [7, 7]
+    with pytest.warns(Notice, match="one horizontal channel"), pytest.warns(Notice, match="flagged.* at 2 stations"):
+        assert read(tmp_path, STATIONLIST).r_rup.tolist() == [7, 7]
+
+
+@pytest.mark.parametrize(
+    "names", [("L1", "T3", "V2"), ("NS", "EW", "UD"), ("01.HN2", "01.HN3", "01.HNZ"), ("Palu", "H2", "Z")]
+)
+def test_which_channels_are_horizontal(tmp_path, names):
+    channels = {name: [("psa30", value, "%g", "0")] for name, value in zip(names, (20, 5, 77), strict=True)}
+    records = read(tmp_path, json.dumps(station("A", [0, 0], 400, channels)))
+    close([records.periods[0], records.sa[0, 0]], [3, 0.1], 1e-14)
 
 
 def test_residuals_need_no_vs30(tmp_path):

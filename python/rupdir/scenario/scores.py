@@ -36,11 +36,11 @@ class Sample:
 
     @cached_property
     def y(self) -> Floats:
-        return self.t - self.t.mean()
+        return np.asarray(self.t - self.t.mean())
 
     @cached_property
     def f(self) -> Floats:
-        return self.f_d - self.f_d.mean()
+        return np.asarray(self.f_d - self.f_d.mean())
 
     @cached_property
     def sums(self) -> Floats:
@@ -55,7 +55,7 @@ class Sample:
         for start in range(0, n, step := max(1, VALUES_AT_ONCE // n)):
             some = slice(start, start + step)
             correlation = np.exp(np.abs(self.points[some, None] - self.points) * (-3 / span))
-            weighted += self.f[some] @ correlation @ self.f
+            weighted += float(self.f[some] @ correlation @ self.f)
             total += correlation.sum()
         return np.array([weighted, n - total / n])
 
