@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -154,8 +154,8 @@ def bea20(
 
 def _style(rake: Numbers) -> Numbers:
     """As in STYLES."""
-    dip_slip = (-150 < rake) & (rake < -30) | (30 < rake) & (rake < 150)
-    return 1.0 + dip_slip
+    dip_slip = (rake > -150) & (rake < -30) | (rake > 30) & (rake < 150)
+    return cast("Numbers", 1.0 + dip_slip)
 
 
 def _each(*arguments: object) -> int:
