@@ -90,6 +90,10 @@ def test_outputs_of_another_run_are_named(case, changes):
     assert causes(check_haz45(case("flags", **changes))) == [("stale", "files")]
 
 
+def test_out3_and_out4_may_round_a_mean_differently(case):
+    assert check_haz45(case("flags", out4={r"(M_bar +)(\S+)": lambda m: f"{m[1]}{float(m[2]) + 0.01:.2f}"}))
+
+
 def test_an_input_that_changed_after_the_run_is_named_only_if_something_differs(case):
     path = case("flags")
     path.touch()

@@ -35,7 +35,8 @@ BLOCK_SIZE = Cause("block-size", "directivity", "the model was given the size of
 NORTH_SOUTH = Cause(
     "north-south",
     "directivity",
-    f"an error of up to {U_ERROR} km in U would explain it; HAZ's GC2 has one on a trace that runs all but due north",
+    f"an error of up to {U_ERROR} km in U would explain it; HAZ's GC2 has one on a trace that runs all but due north. "
+    "Patch HAZ again, and rebuild it",
 )
 NAN = Cause("nan", "unknown", "HAZ's rates are NaN")
 RATES = Cause("rates", "hazard", "the magnitudes' rates in .out2 are not those of the source file; the rest agrees")

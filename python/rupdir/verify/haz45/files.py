@@ -106,9 +106,11 @@ class SiteFiles:
             yield f"{out2} has other magnitudes or branches than the source file"
         if self.out4:
             means = [np.array([curve.magnitudes, curve.distances, curve.epsilons]) for curve in curves]
-            if len(means) != len(self.out4.means) or not all(map(_same, means, self.out4.means)):
+            # The two files can round a mean to either side of its third digit.
+            pairs = zip(means, self.out4.means, strict=False)
+            if len(means) != len(self.out4.means) or not all(_same(*pair, 1e-5, 0.0101) for pair in pairs):
                 yield f"{out4} has other mean magnitudes, distances or epsilons than {out3}"
 
 
-def _same(first: Floats, second: Floats, within: float = 0) -> bool:
-    return first.shape == second.shape and np.allclose(first, second, rtol=2e-7, atol=within, equal_nan=True)
+def _same(first: Floats, second: Floats, within: float, share: float = 2e-7) -> bool:
+    return first.shape == second.shape and np.allclose(first, second, rtol=share, atol=within, equal_nan=True)
