@@ -1,8 +1,7 @@
 !> Many ruptures that are chains of shared pieces: their distances from sites, and each one's surface.
 module rupdir_rupture_set
   use rupdir_kinds, only: dp
-  use rupdir_pieces, only: edges_on_map, panels_between, n_measures, to_projection, to_rupture, vertex_rows, weight, &
-                           weighted_t, weighted_u
+  use rupdir_pieces, only: edges_on_map, panels_between, n_measures, vertex_rows, weight, weighted_t, weighted_u
   use rupdir_projection, only: map_frame
   implicit none
   private
@@ -12,23 +11,16 @@ module rupdir_rupture_set
 
 contains
 
-  !> R_rup and R_JB of one rupture from n sites, and the piece that is nearest to each.
-  pure subroutine least_distances(n, n_pieces, measures, members, r_rup, r_jb, nearest)
+  !> R_rup and then R_JB of one rupture from n sites. They are the first two measures, so one loop takes both.
+  pure subroutine least_distances(n, n_pieces, measures, members, distances)
     integer, intent(in) :: n, n_pieces, members(:)
-    real(dp), intent(in) :: measures(n, n_measures, n_pieces)
-    real(dp), intent(out) :: r_rup(n), r_jb(n), nearest(n)
-    integer :: i, k, p
+    real(dp), intent(in) :: measures(n * n_measures, n_pieces)
+    real(dp), intent(out) :: distances(2 * n)
+    integer :: k
 
-    r_rup = 1.0e100_dp
-    r_jb = 1.0e100_dp
-    nearest = 0
+    distances = 1.0e100_dp
     do k = 1, size(members)
-      p = members(k)
-      do i = 1, n
-        nearest(i) = nearest(i) + merge(1.0_dp, 0.0_dp, measures(i, to_rupture, p) < r_rup(i)) * (p - nearest(i))
-        r_rup(i) = min(r_rup(i), measures(i, to_rupture, p))
-        r_jb(i) = min(r_jb(i), measures(i, to_projection, p))
-      end do
+      distances = min(distances, measures(:2 * n, members(k)))
     end do
   end subroutine least_distances
 

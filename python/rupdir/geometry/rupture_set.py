@@ -40,7 +40,7 @@ class SetDistances:
     r_jb: Floats
     r_x: Floats
     r_y0: Floats
-    nearest: Floats  # the index of the nearest piece
+    to_pieces: Floats  # R_rup as (site, piece), for `RuptureSet.nearest_pieces`
 
 
 class RuptureSet:
@@ -98,15 +98,17 @@ class RuptureSet:
         """R_x and R_y0 are those of GC2 for the whole rupture, and are sure only where R_rup is within `limit`."""
         points = self.points_of(sites)
         shared = *self._tables, self._links, self._link_u, self._first_link, self._summary, *self._members
-        parts = [
-            kernels.distances_to_ruptures(*shared, points[start : start + MOST_SITES], limit).T
-            for start in range(0, len(points), MOST_SITES)
-        ]
-        return SetDistances(*(parts[0] if len(parts) == 1 else np.concatenate(parts, axis=1)))
+        blocks = (points[start : start + MOST_SITES] for start in range(0, len(points), MOST_SITES))
+        parts = [kernels.distances_to_ruptures(*shared, block, limit) for block in blocks]
+        to_ruptures, to_pieces = parts[0] if len(parts) == 1 else (np.hstack(one) for one in zip(*parts, strict=True))
+        r_rup, r_jb, r_x, r_y0 = to_ruptures.T
+        return SetDistances(r_rup, r_jb, r_x, r_y0, to_pieces.T)
 
-    def piece_numbers(self, nearest: Floats) -> Integers:
-        """`SetDistances.nearest` as indices of the pieces that were given."""
-        return self._used[nearest.astype(np.intp) - 1]
+    def nearest_pieces(self, distances: SetDistances, site: int) -> Integers:
+        """Each rupture's piece that is nearest to a site, as an index of the pieces that were given."""
+        members, first = self._members[0] - 1, self._members[1] - 1
+        at_least = np.flatnonzero(distances.to_pieces[site, members] == distances.r_rup[site].repeat(np.diff(first)))
+        return self._used[members[at_least[np.searchsorted(at_least, first[:-1])]]]
 
     def surface(self, k: int) -> Surface:
         """One rupture's, as a single earthquake has it."""

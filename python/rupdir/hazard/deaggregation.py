@@ -8,7 +8,7 @@ import numpy as np
 
 from rupdir import models
 from rupdir._native import kernels
-from rupdir.checks import Floats
+from rupdir.checks import Floats, Integers
 from rupdir.hazard import parallel
 from rupdir.hazard.terms import NO_MODEL, REACHED, HazardModel, Normals, SiteView, Task
 
@@ -118,12 +118,14 @@ def _sum(job: tuple[HazardModel, Floats], task: Task) -> Sums:
     hazard, levels = job[0], job[1][task.sites.start]
     sums = Sums.zeros(hazard, levels.shape)
     for view in hazard.views(task, None):
+        faults = view.faults()
         for p, r in np.argwhere(levels > 0).tolist():
-            _add_level(Sums(*(total[p, r] for total in sums)), view, p, np.log(levels[p, r]), hazard.truncation)
+            own = Sums(*(total[p, r] for total in sums))
+            _add_level(own, view, faults, p, np.log(levels[p, r]), hazard.truncation)
     return sums
 
 
-def _add_level(sums: Sums, view: SiteView, period: int, ln_level: float, truncation: float) -> None:
+def _add_level(sums: Sums, view: SiteView, faults: Integers, period: int, ln_level: float, truncation: float) -> None:
     by_epsilon = np.zeros((len(view.rate), BINS[2]))
 
     def split(normals: Normals, weight: float, nodes: Floats) -> tuple[Floats, Floats, Floats]:
@@ -162,6 +164,6 @@ def _add_level(sums: Sums, view: SiteView, period: int, ln_level: float, truncat
 
     rate, magnitude, r_rup = by_epsilon.sum(axis=1), np.asarray(view.inputs.magnitude), np.asarray(view.inputs.r_rup)
     sums.means[:2] += rate @ magnitude, rate @ r_rup
-    sums.faults[:] += np.bincount(view.fault, rate, len(sums.faults))
+    sums.faults[:] += np.bincount(faults, rate, len(sums.faults))
     cells = np.searchsorted(MAGNITUDE_EDGES[1:-1], magnitude), np.searchsorted(DISTANCE_EDGES[1:-1], r_rup)
     np.add.at(sums.bins, cells, by_epsilon)

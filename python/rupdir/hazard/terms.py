@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -69,7 +70,7 @@ class SiteView:
     site: int
     rate: Floats
     inputs: GmmInput
-    fault: Integers
+    faults: Callable[[], Integers]  # each rupture's nearest; only a deaggregation needs them
     motions: list[Motion]
     branches: list[Branch]
     periods: Floats
@@ -164,6 +165,9 @@ class HazardModel:
             ]
             branches.append(Branch(weight, causes, mixtures, np.sum(reductions, axis=0) if reductions else None))
 
+        def faults(site: int, near: Integers) -> Integers:
+            return batch.fault_of_piece[shape.nearest_pieces(where, site)[near]]
+
         of_ruptures: dict[str, Any] = {"magnitude": earthquakes.magnitude, "rake": earthquakes.rake, "dip": shape.dip}
         of_ruptures |= {"ztor": shape.ztor, "width": shape.width, "z_hyp": (shape.ztor + shape.zbot) / 2}
         for k in np.flatnonzero(counted.any(axis=1)).tolist():
@@ -175,7 +179,7 @@ class HazardModel:
                 site,
                 batch.rate[near],
                 inputs,
-                batch.fault_of_piece[shape.piece_numbers(where.nearest[k, near])],
+                partial(faults, k, near),
                 [_motion(gmm, weight, self.periods, inputs) for gmm, weight in self.gmms.items()],
                 [_at_site(branch, k, counted[k], near) for branch in branches],
                 self.periods,

@@ -44,10 +44,10 @@ class BlockSet(RuptureSet):
 
     def distances(self, sites: Sites, limit: float = np.inf) -> SetDistances:
         r_rup, r_jb, r_x, r_y0 = np.swapaxes(self.places(sites), 0, 1)[:4]
-        return SetDistances(r_rup, r_jb, r_x, r_y0, np.zeros(r_rup.shape))
+        return SetDistances(r_rup, r_jb, r_x, r_y0, np.empty((sites.size, 0)))
 
-    def piece_numbers(self, nearest: Floats) -> Integers:
-        return nearest.astype(np.intp)
+    def nearest_pieces(self, distances: SetDistances, site: int) -> Integers:
+        return np.zeros(len(self), np.intp)
 
 
 @dataclass(frozen=True, eq=False)
