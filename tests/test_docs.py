@@ -7,10 +7,10 @@ from importlib import import_module
 from importlib.util import find_spec
 
 import pytest
-from interface import public_objects
 
 import rupdir
 from helpers import ROOT
+from interface import public_objects
 
 SOURCE = ROOT / "python"
 MODULES = sorted(

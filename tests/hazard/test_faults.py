@@ -3,7 +3,7 @@ import pytest
 from scipy.integrate import quad
 
 import rupdir
-from helpers import close
+from helpers import ROOT, close
 from rupdir import InputError, Notice, Sites
 
 FAULT = {"trace": "[[0, 0], [0, 50]]", "dip": 90, "ztor": 0, "width": 12, "rake": 0, "magnitude": 6.5, "rate": 0.01}
@@ -34,6 +34,14 @@ def test_a_slip_rate_is_balanced_over_magnitudes_from_0(source, parameters, dens
     scale = moment_rate / quad(lambda m: density(m) * 10 ** (16.05 + 1.5 * m), 0, 6.5, points=[6])[0]
     close(fault.magnitudes, np.arange(5.125, 6.5, 0.25), 1e-12)
     close(fault.rates / [scale * quad(density, m - 0.125, m + 0.125)[0] for m in fault.magnitudes], 1, 1e-5)
+
+
+def test_a_file_of_format_version_1_opens():
+    whole, listed, distributed = rupdir.read_source(ROOT / "tests/data/faults_v1.toml").faults
+    assert (len(whole), len(listed)) == (1, 5)  # M 6 is 10 km square, at four places; M 7 fills the fault
+    close(whole.rates, 3e11 * 50e5 * 12e5 * 0.2 / 10 ** (16.05 + 1.5 * 7), 1e-12)
+    close(listed.ruptures(0, 5)[1], [0.00075] * 4 + [0.001], 1e-15)
+    close([distributed.magnitudes, distributed.rates], [[5.5, 6.5], [0.01, 0.001]], 1e-9)
 
 
 def test_the_same_fault_written_in_other_ways(source):

@@ -18,18 +18,31 @@ def events(folder):
     return rupdir.read_events(folder / "events.csv")
 
 
-def test_every_expected_score(folder, monkeypatch):
-    # The expected scores take Ridgecrest's 11 polygons as 11 strands. rupdir joins those that share a side into 7,
-    # which moves f_D by up to 0.002, and that event's slopes by up to 0.014.
-    monkeypatch.setattr(assembly, "_shared_sides", lambda *_: [])
+def scores(folder):
+    """The command's, and the expected ones."""
     printed = run("residuals", "--events", folder / "events.csv", "--model", "bea24-1,bea24-2,bea20").stdout
     found, expected = (
         {(row.pop("event"), row.pop("model"), row.pop("period")): row for row in rows_of(text)}
         for text in (printed, (folder / "expected_scores.csv").read_text())
     )
     assert found.keys() == expected.keys()
-    for key, row in expected.items():
-        assert {name: found[key][name] for name in row} == pytest.approx(row, abs=0.002), key
+    return {key: ({name: found[key][name] for name in row}, row) for key, row in expected.items()}
+
+
+def test_the_expected_scores(folder):
+    for key, (found, expected) in scores(folder).items():
+        if key[0] == "ridgecrest_2019":  # see the next test
+            for row in (found, expected):
+                del row["slope"], row["slope_se"]
+        assert found == pytest.approx(expected, abs=0.002), key
+
+
+def test_every_expected_score_with_each_polygon_as_a_strand(folder, monkeypatch):
+    # The expected scores take Ridgecrest's 11 polygons as 11 strands. rupdir joins those that share a side into 7,
+    # which moves f_D by up to 0.002, and that event's slopes by up to 0.014.
+    monkeypatch.setattr(assembly, "_shared_sides", lambda *_: [])
+    for key, (found, expected) in scores(folder).items():
+        assert found == pytest.approx(expected, abs=0.002), key
 
 
 def test_three_records_of_landers(events):

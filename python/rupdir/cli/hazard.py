@@ -61,7 +61,8 @@ def curves(
         option("ASK14, BSSA14, CB14, their mean (the default), CY14, I14, or weights as ASK14=0.6,CB14=0.4.", "NAME"),
     ] = None,
     model: Annotated[
-        str, option(f"auto, {', '.join(MODELS)}, none, or weights as bea24-1=0.5,bea24-2=0.5.", "NAME")
+        str,
+        option(f"auto, {', '.join(MODELS)}, none, a file of rupdir fit, or weights as bea20=0.5,none=0.5.", "NAME"),
     ] = "auto",
     component: Component = "rotd50",
     hypocenters: Annotated[str, option(f"{', '.join(DISTRIBUTIONS)}.", "NAME")] = "uniform",

@@ -11,6 +11,7 @@ from rupdir import checks
 from rupdir.checks import Floats
 from rupdir.errors import InputError, blame
 from rupdir.formats.haz45.outputs import LOST_E, SITE
+from rupdir.paths import PathLike, as_path
 from rupdir.tables import text
 
 MAX_BYTES = 500 * text.MEGABYTE
@@ -108,7 +109,7 @@ class MeanHazard:
         return np.array([curve.period for curve in self.curves])
 
 
-def read_out3(path: text.PathLike, *, allow_nan: bool = False) -> MeanHazard:
+def read_out3(path: PathLike, *, allow_nan: bool = False) -> MeanHazard:
     """Read a mean-hazard file of HAZ 45.2 or 45.3, or one in the older layout with no title line.
 
     Parameters
@@ -132,7 +133,7 @@ def read_out3(path: text.PathLike, *, allow_nan: bool = False) -> MeanHazard:
     >>> import rupdir
     >>> rupdir.haz45.read_out3("site1.out3").curves[0].level_at([475, 2475])  # doctest: +SKIP
     """
-    content = text.read_text(text.as_path(path), MAX_BYTES)
+    content = text.read_text(as_path(path), MAX_BYTES)
     with blame(path):
         title, sites = TITLE.match(content[:200]), SITE.findall(content)
         if not title or len(sites) != 1:

@@ -131,7 +131,8 @@ def hazard_curves(
         `GmmInput`) that returns (ln_median, sigma), each of shape (periods, ruptures). Or a dict of these with
         weights that sum to 1.
     model
-        A directivity model, "auto", or "none"; or a dict of these with weights that sum to 1. "cy14" needs gmm="CY14".
+        A directivity model, the file of a refitted one, "auto", or "none"; or a dict of these with weights that sum
+        to 1. "cy14" needs gmm="CY14".
     hypocenters
         "uniform", "mai" or "melgar-hayes".
     levels

@@ -38,7 +38,22 @@ def suite_figure(suite: SuiteStatistics, title: str, gmms: tuple[Floats, Floats]
 
 
 def draw_spectra(axes: Axes, suite: SuiteStatistics, gmms: tuple[Floats, Floats] | None) -> None:
-    """`gmms` is the ln median and sigma of the NGA-West2 models."""
+    """A suite's spectra with their median and sigma, against those of the GMMs.
+
+    Parameters
+    ----------
+    gmms
+        The ln median and sigma at the suite's periods, as `nga_west2` gives them; or None.
+
+    Examples
+    --------
+    >>> from rupdir.simulation import KnownDistance, simulate
+    >>> from rupdir.simulation.statistics import SuiteStatistics
+    >>> suite = SuiteStatistics()
+    >>> for pair in simulate(KnownDistance(6.5, r_rup=10), count=2, seed=1, vs30=760, period=[1, 3]):
+    ...     suite.add(pair)
+    >>> draw_spectra(new_figure(5, 4).add_subplot(), suite, None)
+    """
     period = suite.period
     for pulse, color, label in ((False, "0.8", "Pairs without a pulse"), (True, "#f4b9a5", "Pulse-like pairs")):
         for k, spectrum in enumerate(values for kind, values in suite.spectra if kind == pulse):

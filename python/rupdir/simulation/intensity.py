@@ -18,6 +18,13 @@ class RotD:
     ----------
     rotd50, rotd100
         The median and the largest, in the shape of the periods.
+
+    Examples
+    --------
+    >>> from rupdir.simulation import rotd_peak
+    >>> peaks = rotd_peak([[0, 1], [0, 0]])
+    >>> print(f"{peaks.rotd50:.2f} {peaks.rotd100:.2f}")
+    0.71 1.00
     """
 
     rotd50: Floats

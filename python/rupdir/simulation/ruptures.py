@@ -232,6 +232,12 @@ class RandomRuptures:
         Between the strike and the line from the epicenter to the site.
     phi
         Between the plane and the line from the hypocenter to the site, in cross-section.
+
+    Examples
+    --------
+    >>> from rupdir.simulation import KnownDistance, random_ruptures
+    >>> random_ruptures(KnownDistance(7, r_rup=10), count=100, seed=1).length.shape
+    (100,)
     """
 
     ztor: Floats

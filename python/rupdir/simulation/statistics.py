@@ -17,6 +17,26 @@ I14_LEAST_VS30 = 450
 
 @dataclass(eq=False)
 class SuiteStatistics:
+    """The running statistics of a suite, in memory that does not grow with it.
+
+    Attributes
+    ----------
+    count, pulses : int
+        The pairs that were added, and those with a pulse.
+    period, ln_median, sigma : array
+        In s, and the mean and the standard deviation of ln RotD50 there.
+
+    Examples
+    --------
+    >>> from rupdir.simulation import KnownDistance, simulate
+    >>> from rupdir.simulation.statistics import SuiteStatistics
+    >>> suite = SuiteStatistics()
+    >>> for pair in simulate(KnownDistance(6.5, r_rup=10), count=2, seed=1, vs30=760, period=[1, 3]):
+    ...     suite.add(pair)
+    >>> suite.count, suite.sigma.shape
+    (2, (2,))
+    """
+
     count: int = 0
     pulses: int = 0
     spectra: list[tuple[bool, Floats]] = field(default_factory=list)  # the first few, and whether each has a pulse
@@ -49,7 +69,25 @@ class SuiteStatistics:
 
 
 def nga_west2(scenario: Scenario, seed: int, vs30: float, periods: Floats) -> tuple[Floats, Floats]:
-    """The ln median and sigma of the paper's five GMMs, averaged over the suite's first hundred geometries."""
+    """The ln median and sigma of the paper's five GMMs, averaged over the suite's first hundred geometries.
+
+    Parameters
+    ----------
+    scenario, seed
+        Those of the suite.
+    vs30
+        In m/s.
+    periods
+        A flat array, in s. Both results have its shape, and the median is in g.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from rupdir.simulation import KnownDistance
+    >>> ln_median, sigma = nga_west2(KnownDistance(7, r_rup=10), 1, 760, np.array([1.0, 3.0]))
+    >>> bool(ln_median[0] > ln_median[1])
+    True
+    """
     shares = {name: share for name, share in PAPER_WEIGHTS.items() if name != "I14" or vs30 >= I14_LEAST_VS30}
     weights = {name: share / sum(shares.values()) for name, share in shares.items()}
     ruptures, dip = random_ruptures(scenario, GEOMETRIES, seed), np.radians(scenario.sizes.dip)

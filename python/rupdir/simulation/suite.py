@@ -44,6 +44,13 @@ class Pair:
         RotD50, in g and cm/s.
     period, spectrum
         In s, and the 5%-damped RotD50 and RotD100 there, in g.
+
+    Examples
+    --------
+    >>> from rupdir.simulation import KnownDistance, simulate
+    >>> (pair,) = simulate(KnownDistance(6.5, r_rup=10), count=1, seed=1, vs30=760)
+    >>> pair.velocity.shape == pair.acceleration.shape
+    True
     """
 
     index: int

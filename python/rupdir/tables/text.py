@@ -11,8 +11,6 @@ from pathlib import Path
 from typing import BinaryIO
 
 from rupdir.errors import InputError, notice
-from rupdir.paths import PathLike as PathLike
-from rupdir.paths import as_path as as_path
 
 MEGABYTE = 1_000_000
 MAX_PIPE_BYTES = 200 * MEGABYTE

@@ -11,6 +11,7 @@ import numpy as np
 from rupdir import checks
 from rupdir.checks import Mask
 from rupdir.errors import InputError
+from rupdir.paths import PathLike, as_path
 from rupdir.tables import text
 from rupdir.tables.cells import Table
 from rupdir.tables.reading import MAX_BYTES, read_chunks, table_of
@@ -23,7 +24,7 @@ from rupdir.verify.verdict import Residuals, Tolerances, Verdict, WorstRow
 SAMPLE = 4000  # rows kept for the diagnosis, of those that differ and again of those that agree
 WORST = 20
 
-Source = text.PathLike | Mapping[str, Iterable[Any]] | Callable[..., Any]
+Source = PathLike | Mapping[str, Iterable[Any]] | Callable[..., Any]
 Progress = Callable[[float, float], None]
 
 
@@ -78,7 +79,7 @@ def check(
     checks.choice("centering", centering, (None, "matlab", "haz45"))
     verdict = Verdict("the table", None, tolerances or Tolerances(), centering or "as the table says, or else matlab")
     if isinstance(source, str | os.PathLike):
-        path = text.as_path(source)
+        path = as_path(source)
         with text.open_binary(path, MAX_BYTES) as stream:
             verdict.source, verdict.sha256 = str(path), text.sha256(stream)
             _compare(
