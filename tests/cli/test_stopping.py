@@ -20,6 +20,7 @@ def write(*arguments):
     rows(*arguments)
     {}
 writing._write_rows = write
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a job in the background inherits it as ignored
 rupdir.cli.main()
 """
 linux = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's signals and devices")
