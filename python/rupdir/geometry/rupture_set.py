@@ -108,7 +108,7 @@ class RuptureSet:
         """Each rupture's piece that is nearest to a site, as an index of the pieces that were given."""
         members, first = self._members[0] - 1, self._members[1] - 1
         at_least = np.flatnonzero(distances.to_pieces[site, members] == distances.r_rup[site].repeat(np.diff(first)))
-        return self._used.take(members[at_least[np.searchsorted(at_least, first[:-1])]])
+        return np.asarray(self._used[members[at_least[np.searchsorted(at_least, first[:-1])]]])
 
     def surface(self, k: int) -> Surface:
         """One rupture's, as a single earthquake has it."""
