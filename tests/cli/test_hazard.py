@@ -68,6 +68,19 @@ def test_sites_with_every_output(source, tmp_path):
     assert "<b>" not in page
 
 
+def test_curves_are_written_though_no_spectrum_can_be_read(tmp_path):
+    run("hazard", "--period", 3, "--levels", 0.1, "--curves", tmp_path / "c.csv", status=2)
+    assert column(rows_of((tmp_path / "c.csv").read_text()), "sa").tolist() == [0.1]
+
+
+def test_a_site_files_columns_come_through_to_geojson(source, tmp_path):
+    (tmp_path / "sites.csv").write_text('name,lon,lat,vs30,ratio\n"5%: nan ""A""",30,40.7,500,x\n')
+    options = ["--period", 3, "--return-period", 2475, "--out", tmp_path / "s.geojson"]
+    run("hazard", source, "--sites", tmp_path / "sites.csv", *options)
+    (feature,) = json.loads((tmp_path / "s.geojson").read_text())["features"]
+    assert [feature["properties"][name] for name in ("name", "input_ratio")] == ['5%: nan "A"', "x"]
+
+
 def test_a_grid_for_a_gis(source, tmp_path):
     options = ["--grid", "29.5,39.5,33.5,41", "--spacing", 40, "--vs30", 760]
     rows = rows_of(run("hazard", source, *options).stdout)

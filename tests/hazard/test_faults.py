@@ -1,6 +1,8 @@
 import numpy as np
 import pytest
 from scipy.integrate import quad
+from scipy.optimize import brentq
+from scipy.stats import truncnorm
 
 import rupdir
 from helpers import ROOT, close
@@ -54,6 +56,41 @@ def test_the_same_fault_written_in_other_ways(source):
     close(rates(trace=None, strands="[[[0, 20], [0, 50]], [[0, 0], [0, 20]]]") / expected, 1, 1e-9)
     close(rates([(-8, -5), (20, -60)], trace="[[0, 0], [50, 0]]") / expected, 1, 1e-9)
     close(rates(rate=None, magnitude=None, magnitudes="[6.5, 6.5]", rates="[0.003, 0.007]") / expected, 1, 1e-9)
+
+
+@pytest.mark.parametrize(
+    ("truncation", "levels"),
+    [(2, None), (3, None), (None, [0.001, 0.01, 0.1, 1, 10]), (None, [0.001, 10]), (2, [0.001, 0.1, 10])],
+)
+def test_spectra_hold_near_a_truncation_and_between_coarse_levels(source, truncation, levels):
+    sites, years = Sites.from_xy([30, 0], [40, 60]), np.array([200, 2475, 1e4, 1e5])
+    curves = rupdir.hazard_curves(
+        source(magnitude=7, floating="false"), sites, 3, 760, lambda *_: (-3, 0.6), levels=levels, truncation=truncation
+    )
+    spectra, epsilon = curves.spectra(years), truncnorm(-(truncation or 20), truncation or 20)
+    close(np.log(spectra.sa), np.tile(-3 + 0.6 * epsilon.isf(100 / years), (2, 1)), 0.002)
+
+    rupture = rupdir.Rupture.from_trace([[(0, 0), (0, 50)]], magnitude=7, rake=0, width=12)
+    exact = rupdir.directivity(rupture, sites, 3, hypocenters="uniform", distribution=True)
+    for f_d, reduction, found in zip(exact.f_d_by_hypocenter, exact.phi_reduction, spectra.sa_directivity, strict=True):
+
+        def excess(ln_sa, chance, f_d=f_d, sigma=(0.36 - reduction**2) ** 0.5):
+            return epsilon.sf((ln_sa + 3 - f_d) / sigma).mean() - chance
+
+        close(np.log(found), [brentq(excess, -8, 2, (chance,)) for chance in 100 / years], 0.004)
+
+
+def test_the_unadjusted_share_holds_at_the_end_of_a_truncated_curve(source):
+    fault = source(magnitude=5.5, floating="false")
+    curves = rupdir.hazard_curves(fault, Sites.from_xy(5, 5), 3, 760, "ASK14", "bea24-1", truncation=2)
+    close(curves.spectra([1e4, 1e9]).unadjusted_share, 1, 1e-12)
+
+
+def test_ruptures_do_not_float_from_the_tip_of_one_branch_to_the_root_of_another(source):
+    branching = {"trace": None, "strands": "[[[0, 0], [0, 60]], [[0, 20], [15, 45]]]"}
+    with pytest.raises(InputError, match=r"starts 40 km from the end .* its own \[\[fault\]\]"):
+        source(**branching)
+    assert len(source(**branching, floating="false")) == 1
 
 
 def test_ruptures_span_a_gap_between_strands(source):

@@ -192,6 +192,8 @@ def test_the_southern_san_andreas(real_data):
         ),
         ({"sites": SITES}, "sites are in longitude and latitude but the source is in km"),
         ({"levels": [0.2, 0.1]}, "each above the one before"),
+        ({"sites": Sites.from_xy(0, 150), "max_distance": 5}, "Give a larger greatest distance"),
+        ({"model": "none", "component": "fn"}, "needs a directivity model"),
         ({"period": 12}, "period is 12"),
         ({"vs30": None}, "no Vs30"),
         ({"truncation": -1}, "truncation is -1"),

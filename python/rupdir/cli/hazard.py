@@ -28,7 +28,7 @@ from rupdir.geometry.hypocenters import DISTRIBUTIONS
 from rupdir.models import MODELS
 
 PERIODS, RETURN_PERIODS = "0.5,0.75,1,1.5,2,3,4,5,7.5,10", "475,2475,10000"
-EXAMPLE_SITE, DEFAULT_VS30, MAX_DISTANCE = "-118,33.9", 760.0, 200.0
+EXAMPLE_SITE, DEFAULT_VS30 = "-118,33.9", 760.0
 GRID_POINTS = 40  # at least, on the longer side
 
 
@@ -86,6 +86,7 @@ def curves(
     """
     from rupdir.cli.hazard_defaults import RunDefaults
     from rupdir.cli.hazard_outputs import HazardOutputs, Study
+    from rupdir.hazard.curves import MAX_DISTANCE
     from rupdir.hazard.haz45.source import RunSource
 
     on_grid = grid is not None or spacing is not None
@@ -130,7 +131,8 @@ def curves(
             extrapolate=extrapolate, vs30_measured=vs30_measured, z1p0=z1p0, z2p5=z2p5, region=region, workers=workers,
             scheduler=scheduler, progress=progress, component=component,
         )  # fmt: skip
-    study = Study(source, places, result, result.spectra(years))
+    outputs.write_curves(places, result)
+    study = Study(source, places, result, result.spectra(years, workers=workers, scheduler=scheduler))
     for line in study.caveats():
         say(line)
     parts = None

@@ -64,16 +64,11 @@ class Study:
             yield f"The column unadjusted_share is the hazard left unadjusted: {'; '.join(self.spectra.unadjusted)}."
         if (component := self.curves.settings["component"]) != "RotD50":
             yield f"With directivity the motion is {component}, by each rupture's own strike; without, it is RotD50."
+            yield "PGA, the branch none, and ruptures that are unadjusted or out of reach stay RotD50 in both."
         yield "Background seismicity is not included."
 
-    def rows(self, name: str, last_axis: np.ndarray, fields: dict[str, np.ndarray]) -> Columns:
-        """A row for each site, period and value of a last axis."""
-        periods = self.curves.period
-        ours = {
-            "period": np.tile(periods.repeat(len(last_axis)), self.sites.size),
-            name: np.tile(last_axis, self.sites.size * len(periods)),
-        } | {key: values.ravel() for key, values in fields.items()}
-        return site_columns(self.sites, len(periods) * len(last_axis), ours) | ours
+    def rows(self, fields: dict[str, np.ndarray]) -> Columns:
+        return _rows(self.sites, self.curves.period, "return_period", self.spectra.return_period, fields)
 
     def figure(self) -> "Figure":
         from rupdir.plots import hazard_study
@@ -81,6 +76,17 @@ class Study:
         if self.sites.east.ndim == 2:
             return hazard_study.ratio_maps(self.source, self.sites, self.curves.period, self.spectra)
         return hazard_study.sites_figure(self.curves, self.spectra, site_labels(self.sites), self.focus)
+
+
+def _rows(
+    sites: rupdir.Sites, periods: np.ndarray, name: str, last_axis: np.ndarray, fields: dict[str, np.ndarray]
+) -> Columns:
+    """A row for each site, period and value of a last axis."""
+    ours = {
+        "period": np.tile(periods.repeat(len(last_axis)), sites.size),
+        name: np.tile(last_axis, sites.size * len(periods)),
+    } | {key: values.ravel() for key, values in fields.items()}
+    return site_columns(sites, len(periods) * len(last_axis), ours) | ours
 
 
 class HazardOutputs:
@@ -118,22 +124,24 @@ class HazardOutputs:
         if self.deaggregation and sites.size > MOST_DEAGGREGATED:
             raise InputError(f"--deaggregation takes up to {MOST_DEAGGREGATED:,} sites, and there are {sites.size:,}")
 
-    def write(self, study: Study, parts: Deaggregation | None) -> None:
-        curves = study.curves
+    def write_curves(self, sites: rupdir.Sites, curves: HazardCurves) -> None:
+        """First, since they hold even where no spectrum can be read from them."""
         if self.curves:
             rates = {"rate": curves.rate, "rate_directivity": curves.rate_directivity}
-            write_csv(self.curves, study.rows("sa", curves.levels, rates), 6)
+            write_csv(self.curves, _rows(sites, curves.period, "sa", curves.levels, rates), 6)
+            say(f"wrote {self.curves}")
+
+    def write(self, study: Study, parts: Deaggregation | None) -> None:
         if self.deaggregation and parts:
             write_csv(self.deaggregation, _deaggregation_rows(study, parts), 5)
         if self.report and parts:
             write_text(self.report, _page(study, parts))
         if self.gis:
             _write_gis(self.gis, study)
-        for path in filter(None, (self.curves, self.deaggregation, self.report, self.gis)):
+        for path in filter(None, (self.deaggregation, self.report, self.gis)):
             say(f"wrote {path}")
         fields = {name: getattr(study.spectra, name) for name in SPECTRA}
-        table = study.rows("return_period", study.spectra.return_period, fields) if self.prints else None
-        self.main.write(table, study.figure, digits=6)
+        self.main.write(study.rows(fields) if self.prints else None, study.figure, digits=6)
 
 
 def _write_gis(path: Path, study: Study) -> None:
@@ -149,7 +157,8 @@ def _write_gis(path: Path, study: Study) -> None:
     if path.suffix.lower() == ".nc":
         gis.write_netcdf(path, sites.east, sites.north, sites.geographic, fields, attributes)
     else:
-        gis.write_geojson(path, sites.east, sites.north, fields, attributes)
+        _, _, *labels = site_columns(sites, 1, fields).items()
+        gis.write_geojson(path, sites.east, sites.north, fields, attributes, dict(labels))
 
 
 def _means(parts: Deaggregation) -> tuple[str, ...]:
@@ -158,7 +167,7 @@ def _means(parts: Deaggregation) -> tuple[str, ...]:
 
 def _deaggregation_rows(study: Study, parts: Deaggregation) -> Columns:
     """For each level: a row of means, then one for each fault, then one for each bin."""
-    levels = study.rows("return_period", study.spectra.return_period, {"sa_directivity": parts.sa})
+    levels = study.rows({"sa_directivity": parts.sa})
     count = parts.sa.size
     faults, bins = parts.fault_shares.reshape(count, -1), parts.shares.reshape(count, *parts.shares.shape[-3:])
     of_faults, of_bins = np.nonzero(faults >= LEAST_SHARE), np.nonzero(bins >= LEAST_SHARE)

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rupdir.checks import Floats
 from rupdir.geometry.geodesy import wrapped
@@ -23,7 +24,14 @@ LONG_NAMES = {
 Attributes = Mapping[str, str | float]
 
 
-def write_geojson(path: Path, lon: Floats, lat: Floats, fields: Mapping[str, Floats], attributes: Attributes) -> None:
+def write_geojson(
+    path: Path,
+    lon: Floats,
+    lat: Floats,
+    fields: Mapping[str, Floats],
+    attributes: Attributes,
+    labels: Mapping[str, NDArray[np.object_]] | None = None,
+) -> None:
     """A point for each site. GeoJSON is in WGS84 by definition; the crs member says so to older programs."""
     head = {
         "type": "FeatureCollection",
@@ -31,12 +39,14 @@ def write_geojson(path: Path, lon: Floats, lat: Floats, fields: Mapping[str, Flo
     }
     properties = ", ".join(f'"{name}": %.8g' for name in fields)
     point = '{"type": "Point", "coordinates": [%.7f, %.7f]}'
-    feature = '{"type": "Feature", "geometry": ' + point + ', "properties": {' + properties + "}}"
+    feature = '{"type": "Feature", "geometry": ' + point + ', "properties": {' + properties
     rows = np.column_stack([array.ravel() for array in (wrapped(lon), lat, *fields.values())])
     with whole_file(path) as scratch, scratch.open("w", encoding="utf-8") as file:
         file.write(json.dumps(head | {"metadata": dict(attributes)})[:-1] + ', "features": [')
         lines = ((feature % tuple(row)).replace(": nan", ": null") for row in rows)
-        file.writelines(("," if k else "") + "\n" + line for k, line in enumerate(lines))
+        for k, line in enumerate(lines):
+            texts = (f", {json.dumps(name)}: {json.dumps(cells[k])}" for name, cells in (labels or {}).items())
+            file.write(("," if k else "") + "\n" + line + "".join(texts) + "}}")
         file.write("\n]}\n")
 
 

@@ -28,6 +28,7 @@ from rupdir.models.mixtures import Cause
 from rupdir.scenario.spectra import check_pairing
 
 LEVELS = np.geomspace(1e-4, 10, 40)  # g
+MAX_DISTANCE = 200.0  # km
 SITES_AT_ONCE = 32  # they share the work on each rupture that depends on no site
 # Of the Gauss rule over hypocenters. A truncated distribution has kinks, which take more.
 POINTS, POINTS_IF_TRUNCATED = 4, 12
@@ -68,13 +69,25 @@ class HazardCurves:
         """What the curves were computed with, in words."""
         return self._model.settings()
 
-    def spectra(self, return_period: ArrayLike) -> UniformHazard:
+    def spectra(
+        self, return_period: ArrayLike, *, workers: int | None = None, scheduler: str | None = None
+    ) -> UniformHazard:
         """Uniform-hazard spectra, for one return period in years or a list, which adds a last axis.
 
         Where a curve does not reach a return period, the values are NaN and a notice says so. If no curve does,
-        that is an error.
+        that is an error. Where it cannot be read closely between its levels, the hazard is summed again there.
         """
-        return uniform_hazard(self.levels, self.rate, self.rate_directivity, self.rate_unadjusted, return_period)
+        hazard, causes = self._model, list(self.rate_unadjusted)
+
+        def sum_again(levels: Floats, wanted: Mask) -> Floats:
+            of_sites = wanted.reshape(hazard.sites.size, -1)
+            tasks = [task for task in hazard.tasks(SITES_AT_ONCE) if of_sites[task.sites].any()]
+            parts = _sum_tasks(hazard, levels, tasks, workers, scheduler)[0].reshape(-1, *wanted.shape, len(levels))
+            by_cause = {str(cause): parts[cause] for cause in Cause}
+            return np.array([parts[-1], parts[:-1].sum(axis=0), *(by_cause[cause] for cause in causes)])
+
+        curves = np.array([self.rate, self.rate_directivity, *self.rate_unadjusted.values()])
+        return uniform_hazard(self.levels, curves, causes, return_period, sum_again)
 
     def deaggregate(
         self,
@@ -86,7 +99,7 @@ class HazardCurves:
         progress: parallel.Progress | None = None,
     ) -> Deaggregation:
         """The hazard at each spectrum's level by magnitude, distance, epsilon and fault, from every hypocenter."""
-        spectra = self.spectra(return_period)
+        spectra = self.spectra(return_period, workers=workers, scheduler=scheduler)
         sa = spectra.sa_directivity if directivity else spectra.sa
         return deaggregate(self._model, sa, spectra.return_period.shape, directivity, workers, scheduler, progress)
 
@@ -103,7 +116,7 @@ def hazard_curves(
     *,
     component: str = "rotd50",
     truncation: float | None = None,
-    max_distance: float = 200.0,
+    max_distance: float = MAX_DISTANCE,
     extrapolate: bool = False,
     vs30_measured: ArrayLike | None = None,
     z1p0: ArrayLike | None = None,
@@ -169,7 +182,7 @@ def hazard_curves(
     periods = check_periods(period).copy()
     if not periods.size:
         raise InputError("period is empty")
-    ln_levels = np.log(levels := _check_levels(levels))
+    levels = _check_levels(levels)
     hazard = HazardModel(
         source=source,
         sites=Sites(sites.east.copy(), sites.north.copy(), sites.geographic),
@@ -187,25 +200,37 @@ def hazard_curves(
     )
     _check_choices(hazard)
 
+    curves, beyond = _sum_tasks(hazard, levels, hazard.tasks(SITES_AT_ONCE), workers, scheduler, progress)
+    for name, found in beyond.items():
+        GMMS[name].notice_beyond(found)
+    _report_far_sites(hazard, curves[-1, :, 0, 0] == 0)
+    if curves[[Cause.SUBDUCTION, Cause.TOO_DEEP]].any() and any(isinstance(one, Gmm) for one in hazard.gmms):
+        notice("the source has subduction or deep ruptures, for which the NGA-West2 GMMs were not meant either")
+
+    curves = curves.reshape(-1, *sites.shape, *periods.shape, len(levels))
+    unadjusted = {str(cause): curves[cause] for cause in Cause if cause and curves[cause].any()}
+    return HazardCurves(levels, periods, curves[-1], curves[:-1].sum(axis=0), unadjusted, hazard)
+
+
+def _sum_tasks(
+    hazard: HazardModel,
+    levels: Floats,
+    tasks: list[Task],
+    workers: int | None,
+    scheduler: str | None,
+    progress: parallel.Progress | None = None,
+) -> tuple[Floats, dict[str, set[str]]]:
+    """The curves as (group, site, period, level), and what lay beyond each GMM's range."""
     # The groups of add_exceedance: each Cause, where NONE holds the adjusted ruptures too; then the plain total.
-    curves = np.zeros((sites.size, periods.size, len(Cause) + 1, len(levels)))
+    curves = np.zeros((hazard.sites.size, hazard.periods.size, len(Cause) + 1, len(levels)))
     beyond: dict[str, set[str]] = defaultdict(set)
-    tasks = hazard.tasks(SITES_AT_ONCE)
-    for done, (own, ranges) in enumerate(parallel.results(_sum, (hazard, ln_levels), tasks, workers, scheduler)):
+    for done, (own, ranges) in enumerate(parallel.results(_sum, (hazard, np.log(levels)), tasks, workers, scheduler)):
         curves[tasks[done].sites] += own
         for name, found in ranges.items():
             beyond[name] |= found
         if progress:
             progress(done + 1, len(tasks))
-    for name, found in beyond.items():
-        GMMS[name].notice_beyond(found)
-    _report_far_sites(hazard, curves[:, 0, -1, 0] == 0)
-    if curves[:, :, [Cause.SUBDUCTION, Cause.TOO_DEEP]].any() and any(isinstance(one, Gmm) for one in hazard.gmms):
-        notice("the source has subduction or deep ruptures, for which the NGA-West2 GMMs were not meant either")
-
-    curves = np.moveaxis(curves, 2, 0).reshape(-1, *sites.shape, *periods.shape, len(levels))
-    unadjusted = {str(cause): curves[cause] for cause in Cause if cause and curves[cause].any()}
-    return HazardCurves(levels, periods, curves[-1], curves[:-1].sum(axis=0), unadjusted, hazard)
+    return np.moveaxis(curves, 2, 0), beyond
 
 
 def _sum(job: tuple[HazardModel, Floats], task: Task) -> tuple[Floats, dict[str, set[str]]]:
@@ -251,6 +276,8 @@ def _sum(job: tuple[HazardModel, Floats], task: Task) -> tuple[Floats, dict[str,
 
 def _check_choices(hazard: HazardModel) -> None:
     periods = hazard.periods[hazard.periods > 0]
+    if hazard.component != "rotd50" and (list(hazard.models) == [NO_MODEL] or not periods.size):
+        raise InputError(f"the component {hazard.component} needs a directivity model, and a period other than PGA")
     for choice in filter(NO_MODEL.__ne__, hazard.models):
         model = models.named(choice, hazard.component)
         if not periods.size:
@@ -296,6 +323,7 @@ def _report_far_sites(hazard: HazardModel, no_hazard: Mask) -> None:
         nearest = least_gap(np.concatenate(hazard.source.traces), hazard.sites, enough=hazard.max_distance)
         if nearest > hazard.max_distance:
             hint = "Is it longitude first, with west negative?" if hazard.sites.geographic else "Is it in km?"
+            hint = "Give a larger greatest distance." if nearest < MAX_DISTANCE else hint
             raise InputError(
                 f"no rupture is within {hazard.max_distance:g} km of {'the' if len(no_hazard) == 1 else 'any'} site; "
                 f"the nearest fault is about {nearest:,.0f} km away. {hint}"

@@ -17,6 +17,7 @@ from rupdir.hazard.sources import BATCH, Batch, Source
 from rupdir.models.mixtures import Earthquakes
 
 MAX_RUPTURES = 200_000_000  # on one fault
+LONGEST_JUMP = 5.0  # km, from the end of one strand to the start of the next, for a rupture that floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +45,12 @@ class Fault:
         if length.min() < 0.01:
             raise InputError(f"its smallest rupture is only {length.min():.1g} km long; are min and area right?")
         sizes = sizes if record.floating else np.ones_like(sizes)
+        jumps = [np.hypot(*(after.trace[0] - before.trace[-1])) for before, after in pairwise(surface.strands)]
+        if sizes[:, 0].min() < 1 and max(jumps, default=0) > LONGEST_JUMP:
+            raise InputError(
+                f"one strand starts {max(jumps):.0f} km from the end of the one before, so ruptures cannot float "
+                "along them. Give each branch its own [[fault]], or set floating = false"
+            )
         places = np.ceil((1 - sizes) * extent / record.spacing - 1e-9).astype(np.intp) + 1
         if places.prod(axis=1).sum() > MAX_RUPTURES:
             raise InputError(f"it has {places.prod(axis=1).sum():,} ruptures; give a larger spacing or step")

@@ -1,6 +1,6 @@
 """Reading spectra from hazard curves."""
 
-from collections.abc import Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -12,6 +12,9 @@ from rupdir.checks import Floats, Integers, Mask
 from rupdir.errors import InputError, notice
 
 NEGLIGIBLE = 1e-300  # stands for a rate of 0 in a logarithm
+# In ln level. Between levels farther apart than the default ones, or where a curve bends so sharply that its cubic term
+# moves a reading by more than MOST_DOUBT, the hazard is summed again in fine steps.
+WIDEST_STEP, MOST_DOUBT, FINE_STEP = 0.3, 0.003, 0.005
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,29 +55,71 @@ class UniformHazard:
 
 
 def uniform_hazard(
-    levels: Floats, plain: Floats, adjusted: Floats, unadjusted: Mapping[str, Floats], return_period: ArrayLike
+    levels: Floats,
+    curves: Floats,
+    causes: list[str],
+    return_period: ArrayLike,
+    sum_again: Callable[[Floats, Mask], Floats],
 ) -> UniformHazard:
+    """`curves` is (kind, ..., level): without directivity, with it, then the unadjusted part for each cause.
+
+    `sum_again` gives the same at other levels, for at least the curves of a mask.
+    """
     years = checks.within("return_period", return_period, 1e-3, 1e9, "years").copy()
     if years.ndim > 1 or not years.size:
         raise InputError(f"return_period must be one number or a list of them; its shape is {years.shape}")
     if len(levels) < 2:
         raise InputError("a spectrum is read between levels, and the curves have only one")
-    sa, sa_directivity = (levels_at(levels, curves, 1 / years.reshape(-1)) for curves in (plain, adjusted))
-    missing = np.isnan(sa + sa_directivity)
+    rates = 1 / years.reshape(-1)
+    values = _readings(levels, curves, rates)
+    missing = np.isnan(values[0] + values[1])
     if missing.any():
-        _report_beyond(levels, plain, years.reshape(-1), missing)
+        _report_beyond(levels, curves[0], years.reshape(-1), missing)
 
-    place = np.interp(np.log(sa_directivity), np.log(levels), np.arange(len(levels)))
+    steps = np.where(np.isnan(values[:2]), -1, _doubtful_steps(levels, curves[:2], rates))
+    fine = {step: _finely(*levels[step : step + 2]) for step in np.unique(steps[steps >= 0])}
+    if fine:
+        again = sum_again(np.concatenate(list(fine.values())), (steps >= 0).any(axis=(0, -1)))
+        parts = np.split(again, np.cumsum([len(own) for own in fine.values()])[:-1], axis=-1)
+        steps = steps[np.minimum(np.arange(len(values)), 1)]  # the shares go with sa_directivity
+        for (step, own), part in zip(fine.items(), parts, strict=True):
+            better = _readings(own, part, rates)
+            values = np.where((steps == step) & np.isfinite(better), better, values)
+    sa, sa_directivity, *shares = values.reshape(curves.shape[:-1] + years.shape)
+    return UniformHazard(years, sa, sa_directivity, dict(zip(causes, shares, strict=True)))
+
+
+def _finely(low: float, high: float) -> Floats:
+    return np.geomspace(low, high, int(np.log(high / low) / FINE_STEP) + 2)
+
+
+def _readings(levels: Floats, curves: Floats, rates: Floats) -> Floats:
+    """(kind, ..., rate): the two spectra, then each cause's share at the second."""
+    spectra = levels_at(levels, curves[:2], rates)
+    place = np.interp(np.log(spectra[1:]), np.log(levels), np.arange(len(levels)))
     below = np.minimum(np.nan_to_num(place), len(levels) - 2).astype(np.intp)
-    shape = plain.shape[:-1] + years.shape
+    above = below + (np.take_along_axis(curves[1:2], below + 1, -1) > 0)
+    shares = curves[2:] / np.maximum(curves[1], NEGLIGIBLE)
+    low, high = (np.take_along_axis(shares, index, -1) for index in (below, above))
+    return np.concatenate([spectra, low + (place - below) * (high - low)])
 
-    def share(part: Floats) -> Floats:
-        at_levels = part / np.maximum(adjusted, NEGLIGIBLE)
-        low, high = (np.take_along_axis(at_levels, index, -1) for index in (below, below + 1))
-        return np.asarray(low + (place - below) * (high - low)).reshape(shape)
 
-    shares = {cause: share(part) for cause, part in unadjusted.items()}
-    return UniformHazard(years, sa.reshape(shape), sa_directivity.reshape(shape), shares)
+def _step_of(curves: Floats, rates: Floats) -> Integers:
+    """The level after which each curve falls below each rate."""
+    return np.asarray(np.clip((curves[..., None, :] >= rates[:, None]).sum(axis=-1) - 1, 0, curves.shape[-1] - 2))
+
+
+def _doubtful_steps(levels: Floats, curves: Floats, rates: Floats) -> Integers:
+    """`_step_of`, or -1 where the curve can be read closely."""
+    step, widths = _step_of(curves, rates), np.diff(np.log(levels))
+    doubt = widths[step] > 2 * FINE_STEP
+    if len(levels) >= 4:
+        slopes = -np.diff(np.log(np.maximum(curves, NEGLIGIBLE))) / widths
+        first = np.clip(step - 1, 0, len(levels) - 4)
+        bend, slope = np.take_along_axis(np.abs(np.diff(slopes, 2)), first, -1), np.take_along_axis(slopes, step, -1)
+        widest = np.max([widths[first + k] for k in range(3)], axis=0)
+        doubt &= (widest > WIDEST_STEP) | (bend * widths[step] / 16 > MOST_DOUBT * slope)
+    return np.where(doubt, step, -1)
 
 
 def levels_at(levels: Floats, curves: Floats, rates: Floats) -> Floats:
@@ -85,7 +130,7 @@ def levels_at(levels: Floats, curves: Floats, rates: Floats) -> Floats:
     """
     x, y = np.log(levels), np.log(np.maximum(curves, NEGLIGIBLE))
     target = np.log(rates)
-    below = np.clip((y[..., None, :] >= target[:, None]).sum(axis=-1) - 1, 0, len(x) - 2)
+    below = _step_of(y, target)
 
     def at(index: Integers) -> Floats:
         return np.take_along_axis(y, index, -1)
