@@ -87,6 +87,8 @@ def test_the_commands(tmp_path):
         assert "not the published ones" in result.stderr
     rows = rows_of(run("neutrality", *SCENARIO, "--period", 3, "--model", path, "--spacing", 9).stdout)
     close(rows[-1]["mean"], expected.f_d.mean(), 1e-6)
+    described = run("info", SCENARIO[0], "--model", SAMPLE, "--magnitude", 8.3, "--extrapolate").stdout
+    assert f"{expected.model} applies" in described
     run("map", "--model", SAMPLE, "--spacing", 9, "--parts", "--out", tmp_path / "map.svg")
     assert "Refitted Bea24 Model 2" in (tmp_path / "map.svg").read_text()
 

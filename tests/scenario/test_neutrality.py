@@ -49,6 +49,15 @@ def test_the_command_with_several_ruptures(tmp_path):
     assert (rows[-1]["count"], rows[0]["count"], rows[0]["mean"]) == (5, 0, "")
     assert (tmp_path / "n.png").exists()
     assert "followed by its station file" in run("neutrality", files[0], *common, status=2).stderr
+    overruled = run("neutrality", "--events", tmp_path / "events.csv", *common, "--rake", 170).stderr
+    assert "did not use --rake for 1 of 2 events" in overruled
+
+
+def test_a_flatfile_of_several_earthquakes_is_not_one_ruptures_stations_in_silence(tmp_path):
+    (tmp_path / "flat.csv").write_text("EQID,lon,lat\n1,30.1,40.5\n2,30.02,40.1\n")
+    command = "neutrality", DATA / "ruptures/rupture.json", tmp_path / "flat.csv", "--period", 3, "--spacing", 9
+    assert "several earthquakes (EQID 1, 2)" in run(*command).stderr
+    assert "several earthquakes" not in run(*command, "--event-id", 2).stderr
 
 
 def test_the_gallery_draws(tmp_path):

@@ -12,7 +12,7 @@ import typer
 import rupdir
 from rupdir.cli.options import GmmName, OptionGroup, Region, RuptureOptions, Workers, numbers, option, weighted_names
 from rupdir.cli.site_options import SiteOptions
-from rupdir.errors import InputError
+from rupdir.errors import InputError, notice
 
 if TYPE_CHECKING:
     from rupdir.formats.events import Event, EventRow
@@ -73,6 +73,11 @@ class Listing:
             raise InputError(
                 "--magnitude and --hypocenter would apply to every rupture; give them in an --events table"
             )
+        for name in ("magnitude", "rake", "hypocenter", "event_id"):
+            given = getattr(site_options if name == "event_id" else options, name)
+            if given is not None and (count := sum(getattr(row, name) is not None for row in rows)):
+                flag = f"--{name.replace('_', '-')}"
+                notice(f"did not use {flag} for {count} of {len(rows)} events, which have their own in {table}")
         self.rows = named_rows([replace(row, event_id=row.event_id or site_options.event_id) for row in rows])
         self.paths = [table, *(path for row in rows for path in (row.rupture, row.records))]
         self._options, self._site_options = options, site_options
@@ -80,7 +85,7 @@ class Listing:
     def stations(self) -> list[tuple[rupdir.Rupture, rupdir.Sites]]:
         from rupdir.formats.sites.reading import sites_by_event
 
-        return self._pairs(sites_by_event)
+        return self._pairs(partial(sites_by_event, as_stations=True))
 
     def events(self) -> list["Event"]:
         from rupdir.formats.sites.records import records_by_event

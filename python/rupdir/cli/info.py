@@ -12,7 +12,7 @@ from rupdir.geometry.hypocenters import DISTRIBUTIONS
 from rupdir.geometry.plausibility import report_doubts
 from rupdir.geometry.rupture import check_rake, hypocenter_on, is_strike_slip
 from rupdir.models import applicability
-from rupdir.models.base import EXTRAPOLATE_HINT
+from rupdir.models.base import EXTRAPOLATE_HINT, Model
 
 if TYPE_CHECKING:
     from rupdir.formats.ruptures.reading import PartialRupture
@@ -21,13 +21,13 @@ if TYPE_CHECKING:
 @takes_options
 def describe(options: RuptureOptions, rupture_file: RuptureFile) -> None:
     """Show what rupdir understands of a rupture file, what it repaired, and which models apply."""
-    options.each_model()
+    chosen = [models.named(one.model) for one in options.each_model() if one.model != "auto"]
     checks.choice("--hypocenters", options.hypocenters or "uniform", DISTRIBUTIONS)
     with warnings.catch_warnings(record=True) as caught, blame(rupture_file):
         warnings.simplefilter("always", Notice)
         partial = options.read_partial(rupture_file)
         rows = _geometry(partial) + _earthquake(partial)
-        rows += _models(partial)
+        rows += _models(partial, chosen, options.extrapolate)
         if partial.record.unused:
             rows.append(("Unused", ", ".join(partial.record.unused)))
     repairs = dict.fromkeys(str(warning.message) for warning in caught)
@@ -78,23 +78,23 @@ def _earthquake(partial: "PartialRupture") -> list[tuple[str, str]]:
     return [("Magnitude", magnitude), ("Rake", rake), ("Hypocenter", hypocenter)]
 
 
-def _models(partial: "PartialRupture") -> list[tuple[str, str]]:
+def _models(partial: "PartialRupture", chosen: list[Model], extrapolate: bool) -> list[tuple[str, str]]:
     if partial.record.magnitude is None or partial.record.rake is None:
         report_doubts(partial.surface, partial.record.magnitude, partial.record.rake)
         return [("Models", "they depend on the magnitude and the rake")]
     rupture = partial.rupture()
     automatic = models.choose("auto", rupture)
     rows, cautions = [], []
-    for name, model in models.MODELS.items():
+    for name, model in {model.name: model for model in [*models.MODELS.values(), *chosen]}.items():
         try:
-            model.check_rupture(rupture, extrapolate=False)
+            model.check_rupture(rupture, extrapolate)
             verdict = "applies (chosen by auto)" if model is automatic else "applies"
-            if reasons := applicability.cautions(rupture, name):
+            if reasons := applicability.cautions(rupture, model.published.name):
                 verdict = verdict.replace("applies", "runs, but was not meant for this case")
                 cautions += reasons
         except InputError as error:
             verdict = f"no: {str(error).removesuffix(f'; {EXTRAPOLATE_HINT}')}"
-        rows.append(("Models", f"{name:<10}{verdict}"))
+        rows.append(("Models", f"{name:<9} {verdict}"))
     return rows + [("Caution", reason) for reason in dict.fromkeys(cautions)]
 
 

@@ -79,7 +79,7 @@ def uniform_hazard(
     steps = np.where(np.isnan(values[:2]), -1, _doubtful_steps(levels, curves[:2], rates))
     fine = {step: _finely(*levels[step : step + 2]) for step in np.unique(steps[steps >= 0])}
     if fine:
-        again = sum_again(np.concatenate(list(fine.values())), (steps >= 0).any(axis=(0, -1)))
+        again = sum_again(np.concatenate(list(fine.values())), np.max(steps, axis=(0, -1)) >= 0)
         parts = np.split(again, np.cumsum([len(own) for own in fine.values()])[:-1], axis=-1)
         steps = steps[np.minimum(np.arange(len(values)), 1)]  # the shares go with sa_directivity
         for (step, own), part in zip(fine.items(), parts, strict=True):

@@ -49,7 +49,7 @@ class SSGA97Model(Model):
     def check_periods(self, period: ArrayLike, extrapolate: bool) -> Floats:
         periods = super().check_periods(period, extrapolate)
         if periods.max() > 5:
-            notice("SSGA97 ends at 5 s. Longer periods follow HAZ, in which the strike-slip f_D falls to 0 at 10 s")
+            notice("SSGA97 ends at 5 s. Longer periods follow HAZ, where the average strike-slip f_D is 0 at 10 s")
         return periods
 
     def by_period(self, rake: ArrayLike) -> Mask:

@@ -85,9 +85,12 @@ def sites_by_event(
     columns: str | Sequence[str] | None = None,
     fill_vs30: float | None = None,
     labels: bool = False,
+    as_stations: bool = False,
 ) -> list[Sites]:
-    """Several earthquakes' stations from one reading of a file."""
+    """Several earthquakes' sites from one reading of a file. `as_stations`, each list is of what recorded one."""
     fill, table = check_fill(fill_vs30), site_table(as_path(path), encoding, columns)
+    if as_stations and None in event_ids and (problem := _several_events(table)):
+        notice(f"took every row as a station of one earthquake, but {problem}")
     each = rows_by_event(table, event_ids, labels)
     return [sites_of(placed(table if rows.all() else table.only(rows)), fill) for rows in each]
 
@@ -145,11 +148,17 @@ def _event_rows(table: Table, event_id: str) -> Mask:
 
 
 def check_one_event(table: Table) -> None:
+    if problem := _several_events(table):
+        raise InputError(problem)
+
+
+def _several_events(table: Table) -> str | None:
     if (column := table.find(EVENT_TITLES)) and len(set(map(_plain_id, set(cells := table.cells(column))))) > 1:
-        raise InputError(
+        return (
             f"{table.path} has records of several earthquakes ({table.title(column)} {_some(cells)}); "
             "choose one with --event-id (event_id= in Python), or in the column event of an events table"
         )
+    return None
 
 
 def _some(cells: list[str]) -> str:
