@@ -171,6 +171,9 @@ def test_new_zealands_interface_has_rows(real_data):
     path = real_data / "forecast/PuysegurSmallSolution_compat.zip"
     table = zipfile.Path(path, "ruptures/properties.csv").read_text().splitlines()
     stated = np.loadtxt(table, delimiter=",", skiprows=1)
-    with pytest.warns(rupdir.Notice, match="rows of Puysegur.* dip the other way"):
+    with (
+        pytest.warns(rupdir.Notice, match="rows of Puysegur.* dip the other way"),
+        pytest.warns(rupdir.Notice, match="like a tile of a subduction interface"),
+    ):
         shape = read_forecast(path).earthquakes(0, len(stated)).geometry
     close(shape.width / (stated[:, 3] / stated[:, 4] / 1000), 1, 0.2)

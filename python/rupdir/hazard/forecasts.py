@@ -1,16 +1,19 @@
 """A forecast's ruptures."""
 
+import re
 from collections.abc import Iterator
 
 import numpy as np
 
-from rupdir.errors import InputError, blame
+from rupdir.errors import InputError, blame, notice
 from rupdir.formats.solutions import Solution, read_solution
 from rupdir.geometry.fault_system import FaultSystem
 from rupdir.geometry.rupture import Rupture
 from rupdir.hazard.sources import Batch, Source
 from rupdir.models.mixtures import Earthquakes
 from rupdir.paths import PathLike
+
+TILE = re.compile(r"col: \d+, row: \d+")  # as New Zealand's model names the subsections of its subduction interfaces
 
 
 class Forecast(Source):
@@ -68,5 +71,10 @@ def read_forecast(path: PathLike) -> Forecast:
     >>> largest = max(rupture.length for rupture in forecast)  # doctest: +SKIP
     """
     solution = read_solution(path)
+    if tile := next((one for one in solution.sections if TILE.search(one.name or "") and not one.subduction), None):
+        notice(
+            f"{tile.name!r} is named like a tile of a subduction interface, for which neither the models nor the GMMs "
+            "were meant. The file does not say that it is one, so it was taken as crustal"
+        )
     with blame(path):
         return Forecast(solution, FaultSystem(solution.sections))
