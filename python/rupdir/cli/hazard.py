@@ -138,7 +138,9 @@ def curves(
     parts = None
     if deaggregation or report:
         with progress_bar("Deaggregating") as progress:
-            parts = result.deaggregate(years, workers=workers, scheduler=scheduler, progress=progress)
+            parts = result._deaggregate(
+                study.spectra, directivity=True, workers=workers, scheduler=scheduler, progress=progress
+            )
     outputs.write(study, parts)
 
 

@@ -8,9 +8,8 @@ import numpy as np
 
 import rupdir
 from rupdir.errors import blame, notice
+from rupdir.hazard.curves import FARTHEST
 from rupdir.hazard.haz45.source import RunSource
-
-MAX_DISTANCE = 1000.0  # km; the most that the hazard sum takes
 
 
 @dataclass(frozen=True)
@@ -44,4 +43,4 @@ class RunDefaults:
         return max(cuts)
 
     def max_distance(self) -> float:
-        return min(self.source.run.r_limit, MAX_DISTANCE)
+        return min(self.source.run.r_limit, FARTHEST)

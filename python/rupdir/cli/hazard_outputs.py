@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 SPECTRA = ("sa", "sa_directivity", "ratio", "unadjusted_share")
-MEANS = ("sa", "magnitude", "r_rup", "epsilon", "f_d", "phi_reduction")
+MEANS = ("magnitude", "r_rup", "epsilon", "f_d", "phi_reduction")
 GIS = (".geojson", ".nc")
 MOST_REPORTED, MOST_DEAGGREGATED = 20, 1000
 LEAST_SHARE = 1e-4  # of a bin or a fault that gets a row
@@ -162,7 +162,7 @@ def _write_gis(path: Path, study: Study) -> None:
 
 
 def _means(parts: Deaggregation) -> tuple[str, ...]:
-    return MEANS[1:] + ("sigma_reduction",) * bool((parts.sigma_reduction > 0).any())
+    return MEANS + ("sigma_reduction",) * bool((parts.sigma_reduction > 0).any())
 
 
 def _deaggregation_rows(study: Study, parts: Deaggregation) -> Columns:

@@ -3,8 +3,6 @@
 import warnings
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from rupdir import checks, models
 from rupdir.cli.options import RuptureFile, RuptureOptions, takes_options
 from rupdir.errors import InputError, Notice, blame
@@ -45,8 +43,7 @@ def _geometry(partial: "PartialRupture") -> list[tuple[str, str]]:
     rows.append(("Strands", str(len(surface.strands))))
     for strand in surface.strands:
         start, end = (_place(point, surface.geographic) for point in surface.to_given(strand.trace[[0, -1]]).tolist())
-        length = np.hypot(*np.diff(strand.trace, axis=0).T).sum()
-        rows.append(("Strands", f"{length:6.1f} km, {len(strand.top):3d} vertices, from {start} to {end}"))
+        rows.append(("Strands", f"{strand.length:6.1f} km, {len(strand.top):3d} vertices, from {start} to {end}"))
     if surface.pieces is not surface.panels:
         rows.append(
             ("Pieces", f"{len(surface.pieces):,}, of {surface.area:,.0f} km² in all, from which distances come")

@@ -5,6 +5,7 @@ import json
 import math
 import re
 import reprlib
+import tomllib
 from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any
@@ -47,6 +48,18 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
             if members[name] != value:
                 raise InputError(f"{name!r} is given twice, with different values")
     return members
+
+
+def parse_toml(text: str, format_version: int, if_invalid: str = "not valid TOML") -> dict[str, Any]:
+    """One of rupdir's own files. One that states no version is of the first."""
+    check_nesting(text)
+    try:
+        document = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{if_invalid}: {error}") from None
+    if (version := document.get("format_version", 1)) != format_version:
+        raise InputError(f"format_version is {version!r}; this rupdir reads version {format_version}")
+    return document
 
 
 def parse_xml(text: str) -> Element:

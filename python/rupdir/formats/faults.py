@@ -1,6 +1,5 @@
 """rupdir's own file of faults: a short TOML document that a person can type."""
 
-import tomllib
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,7 +8,7 @@ import numpy as np
 from rupdir import checks
 from rupdir.checks import Floats
 from rupdir.errors import InputError, blame
-from rupdir.formats.documents import check_nesting, to_list, to_number
+from rupdir.formats.documents import parse_toml, to_list, to_number
 from rupdir.formats.ruptures.scenario import check_keys, record_from_table
 from rupdir.geometry.plausibility import report_doubts
 from rupdir.geometry.rupture import check_rake
@@ -46,13 +45,7 @@ class FaultRecord:
 
 def read_faults(text: str, default_name: str) -> tuple[str, list[FaultRecord]]:
     """The source's name, and its faults."""
-    check_nesting(text)
-    try:
-        document = tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"this is neither a forecast (a zip or a folder) nor valid TOML: {error}") from None
-    if (version := document.get("format_version", 1)) != FORMAT_VERSION:
-        raise InputError(f"format_version is {version!r}; this rupdir reads version {FORMAT_VERSION}")
+    document = parse_toml(text, FORMAT_VERSION, "this is neither a forecast (a zip or a folder) nor valid TOML")
     if (
         not isinstance(tables := document.get("fault"), list)
         or not all(isinstance(t, dict) for t in tables)

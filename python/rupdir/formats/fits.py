@@ -2,7 +2,6 @@
 
 import json
 import re
-import tomllib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -10,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rupdir.errors import InputError
-from rupdir.formats.documents import check_nesting, to_list, to_mapping, to_number
+from rupdir.formats.documents import parse_toml, to_list, to_mapping, to_number
 from rupdir.formats.ruptures.scenario import check_keys
 from rupdir.tables import text
 
@@ -32,13 +31,7 @@ class FitRecord(NamedTuple):
 
 def read_fit(path: Path) -> FitRecord:
     """The tables `intervals`, `widened` and `fit` are for the reader, and are passed over."""
-    check_nesting(content := text.read_text(path, 10 * text.MEGABYTE))
-    try:
-        document = tomllib.loads(content)
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"not valid TOML: {error}") from None
-    if (version := document.get("format_version", FORMAT_VERSION)) != FORMAT_VERSION:
-        raise InputError(f"format_version is {version!r}; this rupdir reads version {FORMAT_VERSION}")
+    document = parse_toml(text.read_text(path, 10 * text.MEGABYTE), FORMAT_VERSION)
     if missing := [key for key in MODEL_KEYS if key not in document]:
         raise InputError(f"this is not a model as `rupdir fit` writes it: it has no {', '.join(missing)}")
     check_keys(document, KEYS, "a fitted model")

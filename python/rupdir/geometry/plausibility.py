@@ -63,7 +63,7 @@ def _length_beneath_others(surface: Surface) -> float:
     top, bottom = np.array([(s.top[:, 2].min(), s.bottom[:, 2].max()) for s in surface.strands]).T
     middle = (start + end)[:, None] / 2
     beneath = ((top[:, None] > top + 0.7 * (bottom - top)) & (start < middle) & (middle < end)).any(axis=1)
-    return float(np.array([np.hypot(*np.diff(s.trace, axis=0).T).sum() for s in surface.strands]) @ beneath)
+    return float(np.array([s.length for s in surface.strands]) @ beneath)
 
 
 def widest_gap(strands: Sequence[Strand]) -> float:

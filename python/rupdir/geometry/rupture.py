@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Self, TypeVar
+from typing import Any, Self, TypeVar, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,8 +21,12 @@ ON_RUPTURE = 0.005  # km; a hypocenter this near is moved without a word
 FARTHEST_HYPOCENTER = 100.0  # km; beyond this the input is a mistake, not a mislocation
 
 
-def is_strike_slip(rake: float) -> bool:
-    return abs(rake) <= 30 or abs(rake) >= 150
+@overload
+def is_strike_slip(rake: float) -> bool: ...
+@overload
+def is_strike_slip(rake: Floats) -> checks.Mask: ...
+def is_strike_slip(rake: Any) -> Any:
+    return (abs(rake) <= 30) | (abs(rake) >= 150)
 
 
 def mechanism_of(rake: float) -> str:

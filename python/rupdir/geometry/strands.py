@@ -30,6 +30,11 @@ class Strand:
         return self.top[:, :2]
 
     @property
+    def length(self) -> float:
+        """Of the upper edge, on the map."""
+        return float(np.hypot(*np.diff(self.trace, axis=0).T).sum())
+
+    @property
     def panels(self) -> Floats:
         """(panel, corner, coordinate): the start and end of the upper edge, then the end and start of the lower."""
         return np.stack([self.top[:-1], self.top[1:], self.bottom[1:], self.bottom[:-1]], axis=1)

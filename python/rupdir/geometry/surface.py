@@ -158,19 +158,19 @@ class Surface:
             return closest_points(self.panels, *points.T)
         pieces = [strand.true_panels for strand in self.strands]
         distance, closest, piece = closest_points(np.concatenate(pieces), *points.T)
-        panel = np.repeat(self._bounds[:-1], list(map(len, pieces)))[piece]
+        panel = np.repeat(self.panel_bounds[:-1], list(map(len, pieces)))[piece]
         for strand, start, mine in self._by_strand(panel.copy()):
             panel[mine] = start + closest_points(strand.panels, *closest[mine].T)[2]
         return distance, closest, panel
 
     @cached_property
-    def _bounds(self) -> Integers:
+    def panel_bounds(self) -> Integers:
         """Each strand's first panel, and the number of panels."""
         return np.cumsum([0, *(len(strand.top) - 1 for strand in self.strands)])
 
     def _by_strand(self, panel: Integers) -> Iterator[tuple[Strand, int, Integers]]:
         """The strands that hold any of some panels, each with its first panel and the places of its own."""
-        for strand, (start, stop) in zip(self.strands, pairwise(self._bounds), strict=True):
+        for strand, (start, stop) in zip(self.strands, pairwise(self.panel_bounds), strict=True):
             if (mine := np.flatnonzero((panel >= start) & (panel < stop))).size:
                 yield strand, start, mine
 

@@ -28,7 +28,7 @@ from rupdir.models.mixtures import Cause
 from rupdir.scenario.spectra import check_pairing
 
 LEVELS = np.geomspace(1e-4, 10, 40)  # g
-MAX_DISTANCE = 200.0  # km
+MAX_DISTANCE, FARTHEST = 200.0, 1000.0  # km; the default, and the most that may be given
 SITES_AT_ONCE = 32  # they share the work on each rupture that depends on no site
 # Of the Gauss rule over hypocenters. A truncated distribution has kinks, which take more.
 POINTS, POINTS_IF_TRUNCATED = 4, 12
@@ -100,6 +100,17 @@ class HazardCurves:
     ) -> Deaggregation:
         """The hazard at each spectrum's level by magnitude, distance, epsilon and fault, from every hypocenter."""
         spectra = self.spectra(return_period, workers=workers, scheduler=scheduler)
+        return self._deaggregate(spectra, directivity, workers, scheduler, progress)
+
+    def _deaggregate(
+        self,
+        spectra: UniformHazard,
+        directivity: bool,
+        workers: int | None,
+        scheduler: str | None,
+        progress: parallel.Progress | None,
+    ) -> Deaggregation:
+        """For a caller that has the spectra already, since reading them can take a second sum."""
         sa = spectra.sa_directivity if directivity else spectra.sa
         return deaggregate(self._model, sa, spectra.return_period.shape, directivity, workers, scheduler, progress)
 
@@ -195,7 +206,7 @@ def hazard_curves(
         hypocenters=checks.choice("hypocenters", hypocenters, DISTRIBUTIONS),
         extrapolate=bool(extrapolate),
         truncation=np.inf if truncation is None else checks.number("truncation", truncation, 0.1, np.inf),
-        max_distance=checks.number("max_distance", max_distance, 0, 1000, "km", above=True),
+        max_distance=checks.number("max_distance", max_distance, 0, FARTHEST, "km", above=True),
         component=check_component(component),
     )
     _check_choices(hazard)

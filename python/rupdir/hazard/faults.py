@@ -13,7 +13,7 @@ from rupdir.geometry.floating import cut_from
 from rupdir.geometry.pieces import bounds_of
 from rupdir.geometry.surface import Surface
 from rupdir.hazard import magnitudes
-from rupdir.hazard.sources import BATCH, Batch, Source
+from rupdir.hazard.sources import Batch, SourceInParts
 from rupdir.models.mixtures import Earthquakes
 
 MAX_RUPTURES = 200_000_000  # on one fault
@@ -97,7 +97,7 @@ def _rates(record: FaultRecord) -> tuple[Floats, Floats]:
     ) / moment
 
 
-class Faults(Source):
+class Faults(SourceInParts):
     """Several faults, each with its own earthquakes."""
 
     def __init__(self, name: str, records: list[FaultRecord]) -> None:
@@ -110,16 +110,7 @@ class Faults(Source):
                 self.faults.append(Fault.of(record))
         self._bounds = bounds_of([len(fault) for fault in self.faults]).tolist()
 
-    def __len__(self) -> int:
-        return int(self._bounds[-1])
-
-    def spans(self, size: int = BATCH) -> list[tuple[int, int]]:
-        """No batch holds two faults, since each has a map of its own."""
-        faults = pairwise(self._bounds)
-        return [(start, min(start + size, last)) for first, last in faults for start in range(first, last, size)]
-
-    def batch(self, start: int, stop: int) -> Batch:
-        k = int(np.searchsorted(self._bounds, start, "right")) - 1
+    def _batch_of_part(self, k: int, start: int, stop: int) -> Batch:
         fault = self.faults[k]
-        earthquakes, rate = fault.ruptures(start - self._bounds[k], stop - self._bounds[k])
+        earthquakes, rate = fault.ruptures(start, stop)
         return Batch(earthquakes, rate, np.full(len(rate) * len(fault.surface.strands), k))

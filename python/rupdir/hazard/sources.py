@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -63,3 +64,24 @@ class Source(ABC):
     def grid(self, spacing: float | None = None) -> Sites:
         """Sites about `spacing` km apart over all the faults and their surroundings."""
         return grid_over(np.concatenate(self.traces), self.geographic, spacing, MARGIN, GRID_POINTS)
+
+
+class SourceInParts(Source):
+    """One whose batches keep within a part, such as a fault, since each part has a map of its own."""
+
+    _bounds: list[int]  # each part's first rupture, and the number of them all
+
+    def __len__(self) -> int:
+        return self._bounds[-1]
+
+    def spans(self, size: int = BATCH) -> list[tuple[int, int]]:
+        parts = pairwise(self._bounds)
+        return [(start, min(start + size, last)) for first, last in parts for start in range(first, last, size)]
+
+    def batch(self, start: int, stop: int) -> Batch:
+        k = int(np.searchsorted(self._bounds, start, "right")) - 1
+        return self._batch_of_part(k, start - self._bounds[k], stop - self._bounds[k])
+
+    @abstractmethod
+    def _batch_of_part(self, k: int, start: int, stop: int) -> Batch:
+        """With the ruptures counted from the part's first."""

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from rupdir import checks, threads
 from rupdir._native import kernels
-from rupdir.checks import Floats, Integers, Mask
+from rupdir.checks import Floats, Mask
 from rupdir.errors import InputError, notice
 from rupdir.geometry.gc2 import raise_bad_site
 from rupdir.geometry.hypocenters import PlacedHypocenters
@@ -131,7 +131,7 @@ class Model:
     def arguments(self, rupture: Rupture, placed: PlacedHypocenters) -> tuple[object, ...]:
         """Those from which any_model.f90 sets the model up."""
         surface = rupture.surface
-        shape = surface.panels.T, _first_panels(surface), surface.dip
+        shape = surface.panels.T, surface.panel_bounds + 1, surface.dip
         return *self.kernel, rupture.magnitude, rupture.rake, *shape, placed.points, placed.panel + 1, placed.weights
 
     def evaluate(
@@ -165,10 +165,6 @@ class Model:
 
 def check_component(component: str) -> str:
     return checks.choice("component", component.lower() if isinstance(component, str) else component, COMPONENTS)
-
-
-def _first_panels(surface: Surface) -> Integers:
-    return np.cumsum([1, *(len(strand.top) - 1 for strand in surface.strands)])
 
 
 def result_shape(sites: Floats, periods: Floats) -> tuple[int, ...]:
@@ -220,7 +216,7 @@ def check_ends(s_min: ArrayLike, s_max: ArrayLike) -> tuple[checks.Numbers, chec
 def origins(surface: Surface, placed: PlacedHypocenters, *, at_ground: bool) -> tuple[Floats, Floats, Floats]:
     """For each hypocenter: U and T up dip of it, on the upper edge or at the ground, and its distance down dip."""
     u, t, d_hyp = kernels.origins(
-        at_ground, surface.panels.T, _first_panels(surface), surface.dip, placed.points, placed.panel + 1
+        at_ground, surface.panels.T, surface.panel_bounds + 1, surface.dip, placed.points, placed.panel + 1
     )
     # On a tangled rupture U can fall beyond an end, and the models need it between them.
     inside = np.clip(u, *surface.trace.u_range)

@@ -11,7 +11,7 @@ from rupdir import checks
 from rupdir._native import kernels
 from rupdir.checks import Floats, Numbers
 from rupdir.geometry.hypocenters import PlacedHypocenters
-from rupdir.geometry.rupture import Rupture
+from rupdir.geometry.rupture import Rupture, is_strike_slip
 from rupdir.geometry.strands import cotangent
 from rupdir.models.base import IN_GC2, NGA_WEST2, Adjustments, Model, SiteFrame, check_ends, on_map, origins, run_kernel
 from rupdir.models.direct import DirectCall, parts_of, sites_for
@@ -154,8 +154,7 @@ def bea20(
 
 def _style(rake: Numbers) -> Numbers:
     """As in STYLES."""
-    dip_slip = (rake > -150) & (rake < -30) | (rake > 30) & (rake < 150)
-    return cast("Numbers", 1.0 + dip_slip)
+    return cast("Numbers", 2.0 - is_strike_slip(rake))
 
 
 def _each(*arguments: object) -> int:

@@ -13,6 +13,7 @@ from rupdir import models
 from rupdir._native import kernels
 from rupdir.checks import Floats, Integers, Mask
 from rupdir.geometry.hypocenters import CELLS_DOWN, Hypocenters
+from rupdir.geometry.rupture import is_strike_slip
 from rupdir.geometry.rupture_set import RuptureSet
 from rupdir.geometry.sites import Sites
 from rupdir.models import applicability
@@ -92,7 +93,7 @@ class Earthquakes:
 
     @property
     def strike_slip(self) -> Mask:
-        return np.asarray((np.abs(self.rake) <= 30) | (np.abs(self.rake) >= 150))
+        return is_strike_slip(self.rake)
 
     def assign(
         self, choice: str, lifted: Collection[Cause] = (), component: str = "rotd50"
@@ -138,16 +139,15 @@ class Earthquakes:
         for (rake, mine), by_period in product(((0, self.strike_slip), (90, ~self.strike_slip)), (False, True)):
             if not (rows := np.flatnonzero(wanted & mine & (stepwise == by_period))).size:
                 continue
-            cells = Hypocenters.named(hypocenters, down=CELLS_DOWN if model.depth_matters else None, rake=rake)
-            fractions = cells.positions if model.depth_matters else np.outer(cells.positions, [1, 0])
+            fractions, shares = hypocenter_cells(model, hypocenters, rake)
             calls = periods[:, None] if by_period else periods[None]
-            nodes, weights = np.zeros((2, len(calls), len(places), len(rows), points or len(cells)))
+            nodes, weights = np.zeros((2, len(calls), len(places), len(rows), points or len(shares)))
             footprint, factors = np.zeros(nodes.shape[:3]), np.zeros((len(calls), 3, calls.shape[1], len(rows)))
             magnitude, rakes = self.magnitude[rows], self.rake[rows]
             for k, own in enumerate(calls):
                 kernels.mixtures(
                     *self.geometry.layout, rows + 1, magnitude, rakes, *model.kernel, model.reach_of(magnitude, rakes),
-                    fractions, cells.weights, places, own, nodes[k].T, weights[k].T, footprint[k].T, factors[k].T,
+                    fractions, shares, places, own, nodes[k].T, weights[k].T, footprint[k].T, factors[k].T,
                 )  # fmt: skip
             if not by_period:
                 nodes, weights, footprint = nodes[0], weights[0], footprint[0]
@@ -155,3 +155,9 @@ class Earthquakes:
             slope, offset, reduction = np.concatenate(factors, axis=1) if refitted is None else refitted
             results.append(Mixtures(rows, nodes, weights, footprint, slope, offset, reduction, model.inside_gmm))
         return results
+
+
+def hypocenter_cells(model: Model, distribution: str, rake: float) -> tuple[Floats, Floats]:
+    """Fractions along and down, and weights. They lie on the upper edge for a model in which depth plays no part."""
+    cells = Hypocenters.named(distribution, down=CELLS_DOWN if model.depth_matters else None, rake=rake)
+    return cells.positions if model.depth_matters else np.outer(cells.positions, [1, 0]), cells.weights

@@ -1,12 +1,11 @@
 """rupdir's own scenario file: a short TOML document that a person can type."""
 
-import tomllib
 from difflib import get_close_matches
 from typing import Any
 
 from rupdir import checks
 from rupdir.errors import InputError
-from rupdir.formats.documents import check_nesting, optional_number, to_list, to_points
+from rupdir.formats.documents import optional_number, parse_toml, to_list, to_points
 from rupdir.formats.ruptures.records import RuptureRecord
 
 FORMAT_VERSION = 1
@@ -16,13 +15,7 @@ KEYS = ("format_version", "name", "coordinates", "trace", "strands", "hypocenter
 
 
 def read_scenario(text: str) -> RuptureRecord:
-    check_nesting(text)
-    try:
-        document = tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"not valid TOML: {error}") from None
-    if (version := document.get("format_version", 1)) != FORMAT_VERSION:
-        raise InputError(f"format_version is {version!r}; this rupdir reads version {FORMAT_VERSION}")
+    document = parse_toml(text, FORMAT_VERSION)
     check_keys(document, KEYS, "a scenario")
     return record_from_table(document)
 

@@ -17,7 +17,7 @@ def measure(edges: Edges) -> dict[str, float]:
     """The measures of a surface in longitude and latitude, with the strike that has it dipping to the right."""
     strand = Strand(*project_lines(list(edges))[1])
     vectors = area_vectors(strand.panels)
-    area, length = np.linalg.norm(vectors, axis=1).sum(), np.hypot(*np.diff(strand.trace, axis=0).T).sum()
+    area, length = np.linalg.norm(vectors, axis=1).sum(), strand.length
     strike = np.degrees(np.arctan2(*(strand.trace[-1] - strand.trace[0]))) + 180 * (vectors[:, 2].sum() > 0)
     return {
         "length": float(length),

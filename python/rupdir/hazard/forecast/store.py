@@ -1,8 +1,6 @@
 """The Zarr store of a forecast's adjustments. docs/forecast.md gives its layout."""
 
 import hashlib
-import secrets
-import shutil
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -21,7 +19,7 @@ from rupdir.hazard.forecast.soundness import FIELDS, LABELS, Blocks, checksum, f
 from rupdir.hazard.parallel import require_extra
 from rupdir.hazard.terms import NO_MODEL
 from rupdir.models.fitted import FittedModel
-from rupdir.paths import PathLike, as_path
+from rupdir.paths import PathLike, as_path, scratch_path
 
 if TYPE_CHECKING:
     import xarray
@@ -152,8 +150,7 @@ def _create(path: Path, job: Job, sites: Sites) -> None:
     attributes |= {"rupdir_version": version, "solution": job.forecast.name, "site_shape": list(sites.shape)}
     if isinstance(chosen := models.named(job.model, job.component), FittedModel):
         attributes["refitted_model"] = fit_text(chosen.record)
-    scratch = path.with_name(f".{path.name}.{secrets.token_hex(4)}.part")
-    try:
+    with scratch_path(path.parent) as scratch:
         # Zarr's format 2, which every reader has, and in which strings and consolidated metadata are standard.
         group: Any = zarr.open_group(scratch, mode="w-", zarr_format=2, attributes=attributes | settings_of(job))
         for name in FIELDS:
@@ -169,8 +166,6 @@ def _create(path: Path, job: Job, sites: Sites) -> None:
         _write_fixed_arrays(scratch, group, job, sites)
         zarr.consolidate_metadata(scratch)
         scratch.replace(path)
-    finally:
-        shutil.rmtree(scratch, ignore_errors=True)
 
 
 def _add(group: Any, name: str, dimensions: list[str], text: str, **layout: Any) -> None:

@@ -6,12 +6,11 @@ import numpy as np
 
 from rupdir._native import kernels
 from rupdir.checks import Floats, Mask
-from rupdir.geometry.hypocenters import CELLS_DOWN, Hypocenters
 from rupdir.hazard.haz45.cells import Place
 from rupdir.models.base import Model
-from rupdir.models.mixtures import Mixtures
+from rupdir.models.bea24 import CENTERINGS
+from rupdir.models.mixtures import Mixtures, hypocenter_cells
 
-CENTERINGS = {"matlab": 1, "haz45": 2}  # as in bea24.f90
 POOL_WIDTH, POOLED_NODES = 0.04, 64  # in f_D; and the most nodes
 
 
@@ -44,17 +43,16 @@ class Rectangles(NamedTuple):
         results = []
         for rake in sorted(set(self.rake[wanted].tolist())):
             rows = np.flatnonzero(wanted & (self.rake == rake))
-            cells = Hypocenters.named(hypocenters, down=CELLS_DOWN if model.depth_matters else None, rake=rake)
-            fractions = cells.positions if model.depth_matters else np.outer(cells.positions, [1, 0])
+            fractions, shares = hypocenter_cells(model, hypocenters, rake)
             seen = [np.array([getattr(place, name)[rows] for place in places]).T for name in ("u", "t", "r_y0")]
             ways = [rake, np.copysign(180, rake) - rake] if rake % 90 else [rake]
-            count = POOLED_NODES if pooled else points or len(cells)
+            count = POOLED_NODES if pooled else points or len(shares)
             nodes, weights = np.zeros((2, len(ways), len(places), len(rows), count))
             footprint, factors = np.zeros(nodes.shape[1:3]), np.zeros((3, len(periods), len(rows)))
             for k, way in enumerate(ways):
                 own = Rectangles(*(values[rows] for values in self))._replace(rake=np.full(len(rows), way))
                 kernels.rectangle_mixtures(
-                    *model.kernel, CENTERINGS[centering], *own, fractions, cells.weights, *seen, periods,
+                    *model.kernel, CENTERINGS[centering], *own, fractions, shares, *seen, periods,
                     POOL_WIDTH * pooled, nodes[k].T, weights[k].T, footprint.T, factors.T,
                 )  # fmt: skip
             slope, offset, reduction = factors

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
-from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -21,7 +20,7 @@ from rupdir.hazard.haz45.cells import Blocks, Cells, Frame, Place, geometries
 from rupdir.hazard.haz45.floating import Floating, Ruptures, why_not_listed
 from rupdir.hazard.haz45.gmms import RunGmm, why_not_computed
 from rupdir.hazard.haz45.rectangles import Rectangles
-from rupdir.hazard.sources import BATCH, Batch, Source
+from rupdir.hazard.sources import Batch, SourceInParts
 from rupdir.models.base import Model
 from rupdir.models.mixtures import Earthquakes, Mixtures
 
@@ -77,7 +76,7 @@ class Part(NamedTuple):
     rake: float
 
 
-class RunSource(Source):
+class RunSource(SourceInParts):
     """Every fault gets directivity, whatever its switch."""
 
     def __init__(self, path: Path) -> None:
@@ -132,17 +131,9 @@ class RunSource(Source):
         self.traces.append(trace)
         self._gmm_types.add(segment.gmm_type)
 
-    def __len__(self) -> int:
-        return int(self._bounds[-1])
-
-    def spans(self, size: int = BATCH) -> list[tuple[int, int]]:
-        parts = pairwise(self._bounds)
-        return [(start, min(start + size, last)) for first, last in parts for start in range(first, last, size)]
-
-    def batch(self, start: int, stop: int) -> Batch:
-        k = int(np.searchsorted(self._bounds, start, "right")) - 1
+    def _batch_of_part(self, k: int, start: int, stop: int) -> Batch:
         part = self._parts[k]
-        ruptures = part.floating.ruptures(start - self._bounds[k], stop - self._bounds[k])
+        ruptures = part.floating.ruptures(start, stop)
         rake, crustal = np.full(stop - start, part.rake), np.zeros(stop - start, bool)
         earthquakes = BlockEarthquakes(BlockSet(ruptures, part.frame), part.magnitudes[ruptures.bin], rake, crustal)
         return Batch(earthquakes, part.rates[ruptures.bin] * ruptures.share, np.array([part.fault]))

@@ -13,7 +13,7 @@ from rupdir import checks
 from rupdir.checks import Floats
 from rupdir.errors import InputError, blame
 from rupdir.formats.haz45.run import Run, read_run
-from rupdir.formats.haz45.sources import SourceFile, read_sources
+from rupdir.formats.haz45.sources import FAULT_TYPES, SourceFile, read_sources
 from rupdir.haz45.out3 import HazardCurve
 from rupdir.hazard import parallel
 from rupdir.paths import PathLike, as_path
@@ -257,7 +257,7 @@ def _verdict(job: _Job, sites: list[_Site]) -> RunVerdict:
     for s, note in sorted({item for site in sites for item in site.notes}):
         notes[note].append(s + 1)
     for s, segment in enumerate(job.sources.segments):
-        if segment.directivity != 1 and any(verdict.flags) and segment.kind in (1, 5, 6):
+        if segment.directivity != 1 and any(verdict.flags) and segment.kind in FAULT_TYPES:
             notes["the directivity switch is not 1, so no directivity was asked for"].append(s + 1)
     verdict.notes = [f"{_listed('source', numbers)}: {note}" for note, numbers in notes.items()]
     return verdict

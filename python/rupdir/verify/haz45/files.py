@@ -10,7 +10,7 @@ from rupdir.checks import Floats
 from rupdir.errors import InputError
 from rupdir.formats.haz45.outputs import MagnitudeRates, Out1, Out4, read_out1, read_out2, read_out4
 from rupdir.formats.haz45.run import Run, RunSite
-from rupdir.formats.haz45.sources import SourceFile
+from rupdir.formats.haz45.sources import FAULT_TYPES, SourceFile
 from rupdir.haz45.out3 import MeanHazard, read_out3
 from rupdir.hazard.haz45 import rates
 from rupdir.hazard.haz45.cells import geometries
@@ -102,7 +102,9 @@ class SiteFiles:
         found = {key: rows for key, rows in self.out1.curves.items() if self.sources.whole or key[0] < len(segments)}
         if found.keys() != shapes.keys() or any(r is not None and r.shape != shapes[key] for key, r in found.items()):
             yield f"{out1} has other sources, periods, levels or branches than the input, or HAZ did not finish it"
-        if self.out2 and any(self.rates(s) is None for s, segment in enumerate(segments) if segment.kind in (1, 5, 6)):
+        if self.out2 and any(
+            self.rates(s) is None for s, segment in enumerate(segments) if segment.kind in FAULT_TYPES
+        ):
             yield f"{out2} has other magnitudes or branches than the source file"
         if self.out4:
             means = [np.array([curve.magnitudes, curve.distances, curve.epsilons]) for curve in curves]
