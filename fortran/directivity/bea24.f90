@@ -24,7 +24,7 @@ module rupdir_bea24
 
   !> From about this many sites, building the table of the centering term costs less than it saves.
   integer, parameter :: sites_worth_a_table = 10000
-  !> A table takes 60 kB a hypocenter.
+  !> A table takes up to 60 kB a hypocenter.
   integer, parameter :: max_tabulated_hypocenters = 1000
 
   !                                     Model 1  Model 2

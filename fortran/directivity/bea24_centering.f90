@@ -20,6 +20,7 @@ module rupdir_bea24_centering
   !> backward, in the other order; for any others, arm 2 n + 1 - h runs back.
   type :: racetrack_arms
     integer :: n_hypocenters
+    integer :: n_distinct  !< any after these mirror the first, n + 1 - h having the same centering term as h
     real(dp) :: dropped_points  !< 1 if both arms share the point x = 0, as in the authors' Fortran; else 0
     real(dp), allocatable :: length(:), g_at_end(:)
     real(dp), allocatable :: side_points(:)  !< how many each hypocenter has on its two sides
@@ -43,6 +44,7 @@ contains
       backward = origins(m:1:-1) - u_min
       call count_steps(2 * m, work(:, 1:2), work(:, 3:4))
       n = merge(m, 2 * m, count(abs(forward - backward) + abs(ahead - behind) > 1.0e-12_dp) == 0)
+      arms%n_distinct = (n + 1) / 2
       allocate (arms%length(n), arms%g_at_end(n), arms%side_points(m))
       arms%length(n - m + 1:) = backward
       arms%length(:m) = forward

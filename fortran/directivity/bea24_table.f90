@@ -23,7 +23,7 @@ module rupdir_bea24_table
 
   type :: centering_table
     !> A cell holds d of each arm's next point to change sign. Then come the coefficients of the rest of the sum,
-    !> by rising power, each for all hypocenters.
+    !> by rising power, each for the distinct hypocenters alone: reading the table is what costs.
     real(dp), allocatable :: cells(:, :)
     integer :: n_batches = 0
   end type centering_table
@@ -49,7 +49,7 @@ contains
     integer :: last_cell
 
     last_cell = int(position(max(max_radius, spacing))) + 1
-    allocate (table%cells(size(arms%length) + n_nodes * arms%n_hypocenters, first_cell:last_cell))
+    allocate (table%cells(size(arms%length) + n_nodes * arms%n_distinct, first_cell:last_cell))
     table%n_batches = (last_cell - first_cell) / cells_per_batch + 1
   end subroutine allocate_table
 
@@ -80,7 +80,7 @@ contains
     real(dp), intent(in) :: rho(n)
     real(dp), intent(out) :: mean(arms%n_hypocenters * n)
     real(dp) :: place(n)
-    integer :: which(n), i, m
+    integer :: which(n), i, h, m
 
     place = position(rho)
     which = int(place)
@@ -92,8 +92,14 @@ contains
       return
     end if
     do i = 1, n
-      call look_up_at(m, size(arms%length), table%cells(:, which(i)), which(i), arms%length, arms%g_at_end, &
-                      arms%side_points, place(i), rho(i), mean((i - 1) * m + 1:))
+      associate (of_site => mean((i - 1) * m + 1:i * m))
+        call look_up_at(arms%n_distinct, size(arms%length), table%cells(:, which(i)), which(i), arms%length, &
+                        arms%g_at_end, arms%side_points, place(i), rho(i), of_site)
+        !GCC$ ivdep
+        do h = 1, m - arms%n_distinct
+          of_site(m + 1 - h) = of_site(h)
+        end do
+      end associate
     end do
   end subroutine look_up
 
@@ -123,7 +129,7 @@ contains
     mean = (mean + kink(ends(2), g(2), d(:, 2), rho)) / (side_points + 2 * step_of(which))
   end subroutine look_up_one
 
-  !> For one radius, with the vector loop over hypocenters. Reading the table is what costs.
+  !> For one radius, with the vector loop over hypocenters.
   pure subroutine look_up_at(m, n_arms, cell, which, length, g_at_end, side_points, place, rho, mean)
     integer, intent(in) :: m, n_arms, which
     real(dp), intent(in) :: cell(n_arms + n_nodes * m), length(n_arms), g_at_end(n_arms), side_points(m), place, rho
@@ -166,12 +172,12 @@ contains
   pure subroutine fit_cells(arms, first, n, cells)
     type(racetrack_arms), intent(in) :: arms
     integer, intent(in) :: first, n
-    real(dp), intent(out) :: cells(size(arms%length) + n_nodes * arms%n_hypocenters, n)
+    real(dp), intent(out) :: cells(size(arms%length) + n_nodes * arms%n_distinct, n)
     real(dp) :: nodes(n_nodes), to_powers(n_nodes, n_nodes), rho(n_nodes * n), sums(arms%n_hypocenters, size(rho))
     real(dp) :: kinks(size(arms%length))
     integer :: c, j, k, m, last, used
 
-    m = arms%n_hypocenters
+    m = arms%n_distinct
     last = size(arms%length)
     used = nodes_in(first)
     call chebyshev_nodes(used, nodes, to_powers)
@@ -184,7 +190,7 @@ contains
       cells(:last, c) = (last_negative_point(radius(real(first + c - 1, dp)), arms%length) + 1) * spacing
       do j = 1, used
         kinks = kink(arms%length, arms%g_at_end, cells(:last, c), rho((c - 1) * used + j))
-        associate (smooth => sums(:, (c - 1) * used + j))
+        associate (smooth => sums(:m, (c - 1) * used + j))
           smooth = smooth - kinks(:m) - kinks(last:last - m + 1:-1)
           if (m == 1) then
             cells(last + 1:, c) = cells(last + 1:, c) + to_powers(:, j) * smooth(1)

@@ -84,6 +84,17 @@ def test_a_hundred_hypocenters_on_a_map(strands):
     assert_equals_plain_loop(rupture, random_sites(np.random.default_rng(0), 10_500), "auto", "melgar-hayes")
 
 
+@pytest.mark.parametrize("along", [[0.2, 0.8], [0.2, 0.7], [0.1, 0.5, 0.9], [0.1, 0.4, 0.9], [0, 0.3, 0.5, 0.7, 1]])
+def test_hypocenters_that_do_or_do_not_mirror_one_another_on_a_map(along):
+    sites, origins = random_sites(np.random.default_rng(0), 10_500), 80 * np.array(along)[:, None]
+    weights = np.random.default_rng(1).dirichlet([1] * len(along))
+    result = rupdir.directivity(rupdir.example_rupture(), sites, 3, hypocenters=([(a, 0.5) for a in along], weights))
+    f_d = rupdir.reference.bea24(
+        sites.y[:300] - origins, sites.x[:300], magnitude=7.2, s_min=-origins, s_max=80 - origins, period=3
+    ).f_d
+    close(result.f_d[:300], weights @ f_d, 1e-8)
+
+
 def test_uniform_on_a_plane_against_the_reference():
     sites, origins = random_sites(np.random.default_rng(0)), 80 * np.arange(1, 101)[:, None] / 101
     f_d = rupdir.reference.bea24(
