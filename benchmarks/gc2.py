@@ -41,7 +41,7 @@ def main(peer_python: str | None) -> None:
     if peer_python:
         with tempfile.TemporaryDirectory() as folder:
             np.savez(f"{folder}/in.npz", trace=trace, lon=lon, lat=lat)
-            command = [peer_python, "-P", "-c", PEER, f"{folder}/in.npz", f"{folder}/out.npy"]
+            command = [peer_python, "-c", PEER, f"{folder}/in.npz", f"{folder}/out.npy"]
             version, seconds = subprocess.check_output(command, text=True).split()[-2:]
             difference = np.abs(np.abs(np.load(f"{folder}/out.npy")[0]) - np.abs(run().t)).max()
         ratio = f"rupdir is {float(seconds) / ours:.1f} x; |T| differs by at most {difference:.2f} km (projections)"

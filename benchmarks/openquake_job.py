@@ -1,6 +1,6 @@
 """A classical job in the OpenQuake engine, with and without directivity, in one process and without start-up.
 
-    sh tools/with_engine.sh python benchmarks/openquake.py [--quick]
+    sh tools/with_engine.sh python benchmarks/openquake_job.py [--quick]
 
 The fault is that of examples/openquake, on a mesh of 2 km, with four GMMs and five measures of 30 levels.
 """
@@ -63,7 +63,6 @@ def run(folder: Path, name: str, side: int, km: float) -> tuple[float, float]:
 
 
 def main(quick: bool) -> None:
-    sys.path[:] = [entry for entry in sys.path if Path(entry).resolve() != HERE]  # this file would hide the engine
     os.environ["OQ_DISTRIBUTE"] = "no"
     logging.disable(logging.WARNING)
     import rupdir.openquake  # noqa: F401
