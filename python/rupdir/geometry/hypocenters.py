@@ -131,7 +131,7 @@ class PlacedHypocenters:
 
 
 @cache
-def _default_cells(name: str, down_dip: bool, strike_slip: bool) -> Hypocenters:
+def default_cells(name: str, down_dip: bool, strike_slip: bool) -> Hypocenters:
     return Hypocenters.named(name, down=CELLS_DOWN if down_dip else None, rake=0 if strike_slip else 90)
 
 
@@ -145,7 +145,7 @@ def place_hypocenters(rupture: Rupture, hypocenters: HypocenterChoice, depth_mat
             )
         return PlacedHypocenters(*move_onto(rupture.surface, np.array([rupture.hypocenter])), np.ones(1))
     if isinstance(hypocenters, str):
-        hypocenters = _default_cells(hypocenters, depth_matters, is_strike_slip(rupture.rake))
+        hypocenters = default_cells(hypocenters, depth_matters, is_strike_slip(rupture.rake))
     elif isinstance(hypocenters, tuple) and len(hypocenters) == 2 and hasattr(hypocenters[0], "__len__"):
         hypocenters = Hypocenters(*hypocenters)
     elif not isinstance(hypocenters, Hypocenters):

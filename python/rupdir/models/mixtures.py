@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from rupdir import models
 from rupdir._native import kernels
 from rupdir.checks import Floats, Integers, Mask
-from rupdir.geometry.hypocenters import CELLS_DOWN, Hypocenters
+from rupdir.geometry.hypocenters import default_cells
 from rupdir.geometry.rupture import is_strike_slip
 from rupdir.geometry.rupture_set import RuptureSet
 from rupdir.geometry.sites import Sites
@@ -159,5 +159,5 @@ class Earthquakes:
 
 def hypocenter_cells(model: Model, distribution: str, rake: float) -> tuple[Floats, Floats]:
     """Fractions along and down, and weights. They lie on the upper edge for a model in which depth plays no part."""
-    cells = Hypocenters.named(distribution, down=CELLS_DOWN if model.depth_matters else None, rake=rake)
+    cells = default_cells(distribution, model.depth_matters, is_strike_slip(rake))
     return cells.positions if model.depth_matters else np.outer(cells.positions, [1, 0]), cells.weights
